@@ -1,0 +1,1 @@
+mcaloha_library(base USES fmt::fmt)

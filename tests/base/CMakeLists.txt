@@ -1,0 +1,1 @@
+mcaloha_gtest(base USES mcaloha-base)
