@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <pmt/pmt.h>
+
+#include <cstdint>
+
+/// The stream tags that pass between a station and its radio.
+namespace gr::mcaloha::tags {
+
+inline const pmt::pmt_t rx_time = pmt::intern("rx_time");
+inline const pmt::pmt_t tx_time = pmt::intern("tx_time");
+inline const pmt::pmt_t packet_len = pmt::intern("packet_len");
+/// The one channel that a node's burst fills.
+inline const pmt::pmt_t channel = pmt::intern("channel");
+/// On a radio's first sample: this radio waits for tx_horizon before it lets time pass.
+inline const pmt::pmt_t rx_lockstep = pmt::intern("rx_lockstep");
+/// On a lone zero sample: no more bursts will start before this device sample.
+inline const pmt::pmt_t tx_horizon = pmt::intern("tx_horizon");
+
+/// A device time in samples as gr-uhd's (seconds, fraction), exact at GPS-sized times.
+pmt::pmt_t to_time(std::int64_t device_sample, double rate_hz);
+
+/// The reverse, to the nearest sample.
+std::int64_t from_time(const pmt::pmt_t& time, double rate_hz);
+
+} // namespace gr::mcaloha::tags

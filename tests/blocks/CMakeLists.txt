@@ -1,0 +1,1 @@
+mcaloha_gtest(blocks USES gnuradio-mcaloha gnuradio::gnuradio-blocks)
