@@ -1,6 +1,6 @@
 mcaloha_add_subfolders()
 
-# The one library that is installed: every folder's archive, whole.
+# The one library that is installed: every folder's objects.
 get_property(parts GLOBAL PROPERTY MCALOHA_LIBRARIES)
 add_library(gnuradio-mcaloha SHARED version.cc)
 target_compile_definitions(gnuradio-mcaloha PRIVATE MCALOHA_VERSION="${PROJECT_VERSION}")
@@ -11,7 +11,9 @@ target_include_directories(gnuradio-mcaloha PUBLIC
 target_compile_features(gnuradio-mcaloha PUBLIC cxx_std_20)
 target_link_libraries(gnuradio-mcaloha PUBLIC gnuradio::gnuradio-runtime fmt::fmt
     PRIVATE ${parts})
+foreach(part ${parts})
+    target_sources(gnuradio-mcaloha PRIVATE $<TARGET_OBJECTS:${part}>)
+endforeach()
 set_target_properties(gnuradio-mcaloha PROPERTIES
-    LINK_LIBRARY_OVERRIDE "WHOLE_ARCHIVE;${parts}"
     VERSION ${PROJECT_VERSION}
     SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
