@@ -1,0 +1,1 @@
+mcaloha_library(config USES mcaloha-base nlohmann_json::nlohmann_json yaml-cpp)
