@@ -1,0 +1,1 @@
+mcaloha_library(air USES mcaloha-base hwy::hwy)

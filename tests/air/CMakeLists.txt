@@ -1,0 +1,1 @@
+mcaloha_gtest(air USES mcaloha-air)
