@@ -1,1 +1,2 @@
-mcaloha_library(air USES mcaloha-base hwy::hwy)
+mcaloha_library(air USES mcaloha-base mcaloha-config gnuradio::gnuradio-fft hwy::hwy
+    Threads::Threads)

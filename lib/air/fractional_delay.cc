@@ -40,9 +40,11 @@ std::array<float, delay_taps> fractional_delay(double fraction)
     const int phase =
         std::min(static_cast<int>(fraction * delay_phases), delay_phases - 1);
     const auto weight = static_cast<float>(fraction * delay_phases - phase);
-    std::array<float, delay_taps> taps;
+    // Copies, which the compiler knows not to overlap and so runs through in vectors.
+    auto taps = table[phase];
+    const auto next = table[phase + 1];
     for (int k = 0; k < delay_taps; ++k) {
-        taps[k] = table[phase][k] + weight * (table[phase + 1][k] - table[phase][k]);
+        taps[k] += weight * (next[k] - taps[k]);
     }
     return taps;
 }
