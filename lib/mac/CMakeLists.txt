@@ -1,0 +1,1 @@
+mcaloha_library(mac USES mcaloha-base mcaloha-config PkgConfig::NLOPT)
