@@ -21,7 +21,7 @@ struct mcs {
     std::string_view name;
     int bits_per_cell;
     int code_numerator; ///< the code's rate is n / (n + 1)
-    double min_snr_db;  ///< chosen from this Es/N0 up; docs/modem.md has the curves
+    double min_snr_db;  ///< chosen from this Es/N0 up, where it loses about 1%
 
     constexpr int coded_bits() const { return data_cells * bits_per_cell; }
     constexpr int packet_bytes() const
@@ -35,10 +35,10 @@ struct mcs {
 
 /// Slowest first. A packet names its rung by its index here.
 inline constexpr std::array ladder{
-    mcs{ "bpsk-1/2", 1, 1, 1.5 },   mcs{ "qpsk-1/2", 2, 1, 4.8 },
-    mcs{ "qpsk-3/4", 2, 3, 7.8 },   mcs{ "qam16-1/2", 4, 1, 10.8 },
-    mcs{ "qam16-3/4", 4, 3, 14.6 }, mcs{ "qam64-2/3", 6, 2, 19.0 },
-    mcs{ "qam64-3/4", 6, 3, 20.8 },
+    mcs{ "bpsk-1/2", 1, 1, 1.0 },   mcs{ "qpsk-1/2", 2, 1, 4.2 },
+    mcs{ "qpsk-3/4", 2, 3, 6.9 },   mcs{ "qam16-1/2", 4, 1, 10.4 },
+    mcs{ "qam16-3/4", 4, 3, 13.5 }, mcs{ "qam64-2/3", 6, 2, 18.0 },
+    mcs{ "qam64-3/4", 6, 3, 19.5 },
 };
 
 /// The fastest rung that works at this SNR; none below the slowest.

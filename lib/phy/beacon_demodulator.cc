@@ -1,0 +1,209 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/beacon_demodulator.h"
+
+#include "phy/packet_format.h"
+
+#include <algorithm>
+#include <numbers>
+#include <numeric>
+
+namespace gr::mcaloha::phy {
+namespace {
+
+constexpr double radians_per_cycle = 2 * std::numbers::pi;
+constexpr int beacon_pilots = beacon_pilots_at.size();
+
+/// How far off the preamble's frequency can be, in cycles for each sample.
+constexpr double guess_error = 0.004;
+
+/// The soft bit of a clean cell on the best channel; four repeats add up.
+constexpr float best_soft_bit = 10;
+
+/// An SNR beyond this is as good as any, and must not drown out the other channels.
+constexpr float ample_snr = 8;
+
+float snr_of(const downlink_channel& channel) { return channel.power / channel.noise; }
+
+} // namespace
+
+beacon_demodulator::beacon_demodulator(const grid& layout)
+    : d_grid(layout),
+      d_format(layout),
+      d_mixer(layout.symbol_samples()),
+      d_analyzer(layout),
+      d_viterbi(beacon_word_bytes),
+      d_symbols(layout.symbol_samples()),
+      d_cells(beacon_symbols * layout.subcarriers()),
+      d_pilots(layout.channels()),
+      d_estimates(layout.channels()),
+      d_channels(layout.channels()),
+      d_placed(layout.channels() * beacon_format::channel_bits),
+      d_soft(d_format.places.size()),
+      d_message(layout.channels() * beacon_word_bytes)
+{
+    for (int word = 0; word < layout.channels(); ++word) {
+        d_words.push_back(
+            { std::span(d_soft).subspan(word * beacon_word_bits, beacon_word_bits),
+              std::span(d_message).subspan(word * beacon_word_bytes,
+                                           beacon_word_bytes) });
+    }
+}
+
+const sample* beacon_demodulator::row(int symbol, int channel) const
+{
+    return &d_cells[symbol * d_grid.subcarriers() + channel * used_bins];
+}
+
+double beacon_demodulator::find_frequency(std::span<const sample> symbols, double guess)
+{
+    constexpr int parts = 4;
+    constexpr int pilots_used = 3;
+    const int size = d_grid.fft_size();
+    const int reach = 1 + static_cast<int>(guess_error * size);
+    std::vector<double> match(parts * (2 * reach + 1)); // from guess - reach bins upward
+    for (int part = 0; part < parts; ++part) {
+        d_mixer.tune(-guess - static_cast<double>(part) / parts / size);
+        for (int p = 0; p < pilots_used; ++p) {
+            const int at = beacon_pilots_at[p] * d_grid.symbol_samples();
+            d_mixer.apply(symbols.subspan(at, d_symbols.size()), 0, d_symbols.data());
+            const auto spectrum = d_analyzer.spectrum(d_symbols.data());
+            for (int shift = -reach; shift <= reach; ++shift) {
+                match[(shift + reach) * parts + part] += pilot_match(spectrum, p, shift);
+            }
+        }
+    }
+    const auto best = std::ranges::max_element(match) - match.begin();
+    return guess + (static_cast<double>(best) / parts - reach) / size;
+}
+
+/// The share of each channel's energy that looks like pilots, summed over the channels.
+double beacon_demodulator::pilot_match(std::span<const sample> spectrum,
+                                       int pilot,
+                                       int shift) const
+{
+    double match = 0;
+    for (int k = 0; k < d_grid.channels(); ++k) {
+        cell_row cells;
+        for (int bin = 0; bin < used_bins; ++bin) {
+            const int index = d_grid.first_index(k) + shift + bin + d_grid.fft_size();
+            cells[bin] = spectrum[index % d_grid.fft_size()];
+        }
+        const cell_row seen = without(d_format.pilot(k, pilot), cells.data());
+        match += energy_of(smooth(seen)) / energy_of(seen);
+    }
+    return match;
+}
+
+beacon_offsets beacon_demodulator::measure(std::span<const sample> symbols,
+                                           double frequency)
+{
+    // No subcarrier lies at DC, but an offset there would leak once it is shifted.
+    d_dc =
+        std::reduce(symbols.begin(), symbols.end()) / static_cast<float>(symbols.size());
+    d_mixer.tune(-frequency, d_dc);
+    for (int symbol = 0; symbol < beacon_symbols; ++symbol) {
+        const int at = symbol * d_grid.symbol_samples();
+        d_mixer.apply(symbols.subspan(at, d_symbols.size()), at, d_symbols.data());
+        d_analyzer.run(d_symbols, &d_cells[symbol * d_grid.subcarriers()]);
+    }
+    const float turn = read_pilots();
+    for (int k = 0; k < d_grid.channels(); ++k) {
+        estimate_channel(k, turn);
+    }
+    return offsets(frequency);
+}
+
+/// Measures each channel's noise, and gives the turn for each symbol that all have in
+/// common.
+float beacon_demodulator::read_pilots()
+{
+    std::array<sample, 3> steps{}; // from each of the first pilots to the next
+    for (int k = 0; k < d_grid.channels(); ++k) {
+        float unexplained = std::numeric_limits<float>::min();
+        for (int p = 0; p < beacon_pilots; ++p) {
+            cell_row seen = without(d_format.pilot(k, p), row(beacon_pilots_at[p], k));
+            d_pilots[k][p] = smooth(seen);
+            std::ranges::transform(seen, d_pilots[k][p], seen.begin(), std::minus());
+            unexplained += energy_of(seen);
+        }
+        const float noise = unexplained / (beacon_pilots * (used_bins - delay_modes));
+        d_channels[k].noise = noise;
+        for (std::size_t p = 0; p < steps.size(); ++p) {
+            steps[p] += correlate(d_pilots[k][p + 1], d_pilots[k][p]) / noise;
+        }
+    }
+    double turn = 0;
+    for (std::size_t p = 0; p < steps.size(); ++p) {
+        const int gap = beacon_pilots_at[p + 1] - beacon_pilots_at[p];
+        turn += std::remainder(std::arg(steps[p]) - turn * gap, radians_per_cycle) / gap;
+    }
+    return static_cast<float>(turn);
+}
+
+void beacon_demodulator::estimate_channel(int channel, float turn)
+{
+    const auto& estimate =
+        d_estimates[channel] = { d_pilots[channel], beacon_pilots_at, turn };
+    downlink_channel& seen = d_channels[channel];
+    const float power = estimate.power();
+    // Noise that passed the smoothing; each pilot's phase fits one more dimension of it.
+    const float noise_part =
+        seen.noise * (delay_modes + beacon_pilots) / (beacon_pilots * used_bins);
+    seen.power = std::max(power - noise_part, 0.0F);
+    std::ranges::transform(estimate.response(), seen.shape.begin(),
+                           [&](sample cell) { return std::norm(cell) / power; });
+}
+
+beacon_offsets beacon_demodulator::offsets(double frequency) const
+{
+    constexpr int lag = 4; // subcarriers over which the delay is read; fewer are noisier
+    double weights = 0;
+    double turn = 0;
+    double at_frequency = 0;
+    std::complex<double> tilt;
+    for (int k = 0; k < d_grid.channels(); ++k) {
+        // A channel with next to no signal may have slipped a cycle.
+        const double snr = snr_of(d_channels[k]);
+        const double weight = snr * std::pow(snr / (snr + 0.2), 4);
+        weights += weight;
+        turn += weight * d_estimates[k].turn();
+        at_frequency += weight * d_grid.centre_frequency(k);
+        const cell_row& response = d_estimates[k].response();
+        for (int bin = lag; bin < used_bins; ++bin) {
+            tilt += response[bin - lag] * std::conj(response[bin]) / d_channels[k].noise;
+        }
+    }
+    return { frequency + turn / weights / radians_per_cycle / d_grid.symbol_samples(),
+             at_frequency / weights,
+             std::arg(tilt) / radians_per_cycle * d_grid.fft_size() / lag };
+}
+
+std::span<const std::uint8_t> beacon_demodulator::decode()
+{
+    const auto trust = [](const downlink_channel& each) {
+        return std::min(snr_of(each), ample_snr);
+    };
+    const float most_trust = trust(std::ranges::max(d_channels, {}, trust));
+    std::int8_t* placed = d_placed.data();
+    for (int k = 0; k < d_grid.channels(); ++k) {
+        channel_estimate& estimate = d_estimates[k];
+        const float soft_bit = best_soft_bit * trust(d_channels[k]) / most_trust;
+        estimate.prepare(2, soft_bit / estimate.power());
+        for (int n = 0; n < beacon_data_symbols; ++n, placed += 2 * used_bins) {
+            const int symbol = data_symbol_at(n, beacon_pilots_at);
+            estimate.soft_bits(row(symbol, k), symbol, placed);
+        }
+    }
+    std::ranges::transform(d_format.places, d_soft.begin(), [&](const auto& places) {
+        int sum = 0;
+        for (const std::uint32_t place : places) {
+            sum += d_placed[place];
+        }
+        return std::clamp(sum / 2, -max_soft_bit, max_soft_bit);
+    });
+    d_viterbi.decode(d_words);
+    return std::span(d_message).first(unseal(d_message) ? beacon_bytes(d_grid.channels())
+                                                        : 0);
+}
+
+} // namespace gr::mcaloha::phy

@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/beacon_format.h"
+#include "phy/ofdm.h"
+#include "phy/viterbi.h"
+
+namespace gr::mcaloha::phy {
+
+/// What a beacon's pilots show of one channel.
+struct downlink_channel {
+    float noise = 0;                      ///< with interference, for each cell
+    float power = 0;                      ///< of the gateway's signal, for each cell
+    std::array<float, used_bins> shape{}; ///< each subcarrier's power over their mean
+};
+
+/// Where a beacon was found, beside where it was looked for.
+struct beacon_offsets {
+    double frequency;    ///< in cycles for each sample, in all
+    double at_frequency; ///< the place in the band for which that holds; clocks tilt it
+    double delay;        ///< samples by which it was late, at its middle
+};
+
+class beacon_demodulator
+{
+public:
+    explicit beacon_demodulator(const grid& layout);
+
+    /// Searches whole and quarter subcarriers around a guess from the preamble.
+    double find_frequency(std::span<const sample> symbols, double guess);
+
+    /// Takes beacon_symbols that are within an eighth of a subcarrier of `frequency`.
+    beacon_offsets measure(std::span<const sample> symbols, double frequency);
+
+    /// The contents of the beacon last measured; empty if its CRC fails.
+    std::span<const std::uint8_t> decode();
+
+    std::span<const downlink_channel> channels() const { return d_channels; }
+    /// The receiver's DC offset during the beacon last measured.
+    sample dc() const { return d_dc; }
+
+private:
+    using pilot_rows = std::array<cell_row, beacon_pilots_at.size()>;
+
+    const sample* row(int symbol, int channel) const;
+    double pilot_match(std::span<const sample> spectrum, int pilot, int shift) const;
+    float read_pilots();
+    void estimate_channel(int channel, float turn);
+    beacon_offsets offsets(double frequency) const;
+
+    grid d_grid;
+    beacon_format d_format;
+    mixer d_mixer;
+    analyzer d_analyzer;
+    viterbi d_viterbi;
+    sample d_dc;
+    std::vector<sample> d_symbols;
+    std::vector<sample> d_cells;
+    std::vector<pilot_rows> d_pilots;
+    std::vector<channel_estimate> d_estimates;
+    std::vector<downlink_channel> d_channels;
+    std::vector<std::int8_t> d_placed;
+    std::vector<std::int8_t> d_soft;
+    std::vector<std::uint8_t> d_message;
+    std::vector<codeword> d_words;
+};
+
+} // namespace gr::mcaloha::phy

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "base/ladder.h"
+#include "phy/channel_estimate.h"
+#include "phy/code.h"
+
+#include <vector>
+
+/// The beacon's cells: K codewords in QPSK, every code bit four times and on different
+/// channels, so that it outlasts the slowest rung and the loss of most channels.
+namespace gr::mcaloha::phy {
+
+/// Close together at first, so that the frequency is found in ever finer steps.
+inline constexpr std::array beacon_pilots_at{ 0, 1, 3, 7, 17, 35, 53, 71 };
+inline constexpr int beacon_data_symbols = beacon_symbols - beacon_pilots_at.size();
+
+inline constexpr int beacon_repeats = 4;
+inline constexpr int beacon_word_bytes = 111;
+inline constexpr int beacon_word_bits = codeword_bits(beacon_word_bytes);
+
+/// What a beacon carries, less its CRC.
+constexpr int beacon_bytes(int channels)
+{
+    return channels * beacon_word_bytes - check_bytes;
+}
+
+struct beacon_format {
+    explicit beacon_format(const grid& layout);
+
+    const cell_row& pilot(int channel, int index) const
+    {
+        return pilots[channel * beacon_pilots_at.size() + index];
+    }
+
+    /// Bits lie as [channel][data symbol][subcarrier][I, Q].
+    static constexpr int channel_bits = 2 * used_bins * beacon_data_symbols;
+
+    std::vector<cell_row> pilots;
+    /// For each bit of the codewords, end to end, where its repeats lie.
+    std::vector<std::array<std::uint32_t, beacon_repeats>> places;
+};
+
+} // namespace gr::mcaloha::phy

@@ -1,0 +1,171 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/channel_estimate.h"
+
+#include "base/random.h"
+#include "phy/kernels.h"
+#include "phy/ofdm.h"
+
+#include <volk/volk.h>
+
+#include <algorithm>
+#include <numbers>
+
+namespace gr::mcaloha::phy {
+namespace {
+
+constexpr float two_pi = 2 * std::numbers::pi_v<float>;
+
+/// The responses of echoes spread over the prefix, made orthonormal.
+std::array<cell_row, delay_modes> make_delay_basis()
+{
+    std::array<std::array<std::complex<double>, used_bins>, delay_modes> exact;
+    std::array<cell_row, delay_modes> basis;
+    for (int mode = 0; mode < delay_modes; ++mode) {
+        // Chebyshev spacing evens out the error between the echoes. Delays are in FFT
+        // lengths.
+        const double place = std::cos(std::numbers::pi * (mode + 0.5) / delay_modes);
+        const double delay = (0.5 - early_share + 0.5 * place) / 10;
+        auto& row = exact[mode];
+        for (int bin = 0; bin < used_bins; ++bin) {
+            row[bin] = std::polar(1.0, -two_pi * delay * bin);
+        }
+        for (int other = 0; other <= mode; ++other) {
+            std::complex<double> overlap;
+            for (int bin = 0; bin < used_bins; ++bin) {
+                overlap += row[bin] * std::conj(exact[other][bin]);
+            }
+            for (int bin = 0; bin < used_bins; ++bin) {
+                row[bin] = other < mode ? row[bin] - overlap * exact[other][bin]
+                                        : row[bin] / std::sqrt(overlap.real());
+            }
+        }
+        std::ranges::copy(row, basis[mode].begin());
+    }
+    return basis;
+}
+
+void add_scaled(cell_row& sum, const cell_row& row, sample factor)
+{
+    for (int bin = 0; bin < used_bins; ++bin) {
+        sum[bin] += row[bin] * factor;
+    }
+}
+
+} // namespace
+
+cell_row pilot_row(std::string_view name, int index)
+{
+    rng source(0, name, index);
+    const auto axis = [&] {
+        return source.chance(0.5) ? half_spacing(2) : -half_spacing(2);
+    };
+    cell_row row;
+    std::ranges::generate(row, [&] { return sample{ axis(), axis() }; });
+    return row;
+}
+
+cell_row without(const cell_row& known, const sample* cells)
+{
+    cell_row row;
+    volk_32fc_x2_multiply_conjugate_32fc_u(row.data(), cells, known.data(), used_bins);
+    return row;
+}
+
+sample correlate(const cell_row& a, const cell_row& b)
+{
+    sample sum;
+    volk_32fc_x2_conjugate_dot_prod_32fc_u(&sum, a.data(), b.data(), used_bins);
+    return sum;
+}
+
+float energy_of(const cell_row& row) { return channel_energy(row.data(), used_bins, 1); }
+
+cell_row smooth(const cell_row& row)
+{
+    static const auto basis = make_delay_basis();
+    cell_row kept{};
+    for (const cell_row& mode : basis) {
+        add_scaled(kept, mode, correlate(row, mode));
+    }
+    return kept;
+}
+
+float half_spacing(int bits_per_cell)
+{
+    return bits_per_cell == 1 ? 1 : std::sqrt(1.5F / ((1 << bits_per_cell) - 1));
+}
+
+channel_estimate::channel_estimate(std::span<const cell_row> rows,
+                                   std::span<const int> at,
+                                   float turn)
+    : d_at(at)
+{
+    // Each pilot's phase is measured against the sum of those before it, and unwrapped
+    // around what they predict. A short baseline predicts worse than the first guess.
+    constexpr int least_baseline = 7;
+    cell_row sum = rows[0];
+    for (std::size_t p = 1; p < rows.size(); ++p) {
+        const float predicted = d_phase[p - 1] + turn * (at[p] - at[p - 1]);
+        const float measured = std::arg(correlate(rows[p], sum));
+        d_phase[p] = predicted + std::remainder(measured - predicted, two_pi);
+        add_scaled(sum, rows[p], { std::cos(measured), -std::sin(measured) });
+        if (at[p] - at[0] >= least_baseline) {
+            turn = d_phase[p] / (at[p] - at[0]);
+        }
+    }
+    d_response = smooth(sum);
+    for (sample& cell : d_response) {
+        cell /= static_cast<float>(rows.size());
+    }
+}
+
+float channel_estimate::phase(int symbol) const
+{
+    std::size_t p = 1;
+    while (p + 1 < d_at.size() && d_at[p] < symbol) {
+        ++p;
+    }
+    const float share =
+        static_cast<float>(symbol - d_at[p - 1]) / (d_at[p] - d_at[p - 1]);
+    return d_phase[p - 1] + share * (d_phase[p] - d_phase[p - 1]);
+}
+
+double channel_estimate::turn() const
+{
+    double mean_at = 0;
+    for (const int symbol : d_at) {
+        mean_at += static_cast<double>(symbol) / d_at.size();
+    }
+    double covariance = 0;
+    double variance = 0;
+    for (std::size_t p = 0; p < d_at.size(); ++p) {
+        covariance += (d_at[p] - mean_at) * d_phase[p];
+        variance += (d_at[p] - mean_at) * (d_at[p] - mean_at);
+    }
+    return covariance / variance;
+}
+
+void channel_estimate::prepare(int bits_per_cell, float scale)
+{
+    d_bits_per_cell = bits_per_cell;
+    const float gain = scale / half_spacing(bits_per_cell);
+    for (int bin = 0; bin < used_bins; ++bin) {
+        d_weights[bin] = std::conj(d_response[bin]) * gain;
+        d_spacing[2 * bin] = d_spacing[2 * bin + 1] = std::norm(d_response[bin]) * scale;
+    }
+    d_noise_gain = energy_of(d_weights);
+}
+
+float channel_estimate::soft_bits(const sample* cells,
+                                  int symbol,
+                                  std::int8_t* soft) const
+{
+    const float angle = phase(symbol);
+    const sample errors =
+        demap(cells, d_weights.data(), { std::cos(angle), -std::sin(angle) },
+              d_spacing.data(), (d_bits_per_cell + 1) / 2, soft);
+    const float along_q = d_bits_per_cell == 1 ? errors.real() : errors.imag();
+    return (errors.real() + along_q) / d_noise_gain;
+}
+
+} // namespace gr::mcaloha::phy

@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <bit>
+#include <cstdint>
+#include <span>
+
+/// The K = 7, rate 1/2 convolutional code, with the check and the scrambler inside it.
+namespace gr::mcaloha::phy {
+
+/// The two code bits for a shift register whose newest bit is the lowest; the first is
+/// bit 1. The generators are 133 and 171 octal, mirrored.
+constexpr unsigned code_bits(unsigned shift_register)
+{
+    return (std::popcount(shift_register & 0x6dU) & 1U) << 1 |
+           (std::popcount(shift_register & 0x4fU) & 1U);
+}
+
+/// Code bits for a message of this size, with the tail that returns the code to state 0.
+constexpr int codeword_bits(int message_bytes) { return 2 * (8 * message_bytes + 6); }
+
+/// Writes codeword_bits() values of 0 or 1. Each byte goes in highest bit first.
+void encode(std::span<const std::uint8_t> message, std::span<std::uint8_t> codeword);
+
+inline constexpr int check_bytes = 4;
+
+/// Puts the CRC-32 of the rest into the last check_bytes, then scrambles the whole.
+void seal(std::span<std::uint8_t> message);
+
+/// Descrambles, and tells whether the CRC holds.
+bool unseal(std::span<std::uint8_t> message);
+
+} // namespace gr::mcaloha::phy

@@ -1,0 +1,159 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/kernels.h"
+
+#include "phy/viterbi.h"
+
+#include <algorithm>
+#include <array>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "phy/kernels.cc" // NOLINT(bugprone-suspicious-include)
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::mcaloha::phy::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+/// A channel's 112 floats are a whole number of these vectors.
+using float_tag = hn::CappedTag<float, 16>;
+using float_vector = hn::Vec<float_tag>;
+constexpr int channel_floats = 2 * used_bins;
+
+HWY_INLINE float_vector load(const sample* at, std::size_t floats = 0)
+{
+    return hn::LoadU(float_tag(), reinterpret_cast<const float*>(at) + floats);
+}
+
+HWY_INLINE float_vector repeat(sample value)
+{
+    const float_tag d;
+    return hn::OddEven(hn::Set(d, value.imag()), hn::Set(d, value.real()));
+}
+
+HWY_INLINE float_vector times(float_vector a, float_vector b)
+{
+    const auto b_times_j = hn::Xor(hn::Shuffle2301(b), repeat({ -0.0F, 0.0F }));
+    return hn::MulAdd(hn::DupEven(a), b, hn::Mul(hn::DupOdd(a), b_times_j));
+}
+
+HWY_INLINE float total(float_vector v)
+{
+    return hn::GetLane(hn::SumOfLanes(float_tag(), v));
+}
+
+/// Not inlined, so that a span's last samples pass through the very same instructions.
+HWY_NOINLINE void mix_vectors(const sample* in,
+                              std::size_t count,
+                              sample offset,
+                              const sample* ramp,
+                              sample phasor,
+                              float limit,
+                              sample* out)
+{
+    const float_tag d;
+    const auto bias = repeat(offset);
+    const auto turn = repeat(phasor);
+    const auto bound = hn::Set(d, limit);
+    for (std::size_t i = 0; i < 2 * count; i += hn::Lanes(d)) {
+        const auto z = times(hn::Sub(load(in, i), bias), times(load(ramp, i), turn));
+        // A comparison, where Min and Max would turn the NaN of a lost sample into a
+        // number.
+        const auto held =
+            hn::IfThenElse(hn::Gt(hn::Abs(z), bound), hn::CopySign(bound, z), z);
+        hn::StoreU(held, d, reinterpret_cast<float*>(out) + i);
+    }
+}
+
+sample demap_symbol(const sample* cells,
+                    const sample* weights,
+                    sample phasor,
+                    const float* spacing,
+                    int levels,
+                    std::int8_t* soft)
+{
+    const float_tag d;
+    const hn::Rebind<std::int8_t, float_tag> d_soft;
+    const auto turn = repeat(phasor);
+    const auto bound = hn::Set(d, max_soft_bit);
+    auto squares = hn::Zero(d);
+    for (std::size_t i = 0; i < channel_floats; i += hn::Lanes(d)) {
+        auto z = times(load(cells, i), times(load(weights, i), turn));
+        auto fold = hn::Mul(hn::LoadU(d, spacing + i), hn::Set(d, 1 << (levels - 1)));
+        for (int level = 0; level < levels; ++level) {
+            const auto bits = hn::NearestInt(hn::Clamp(z, hn::Neg(bound), bound));
+            hn::StoreU(hn::DemoteTo(d_soft, bits), d_soft,
+                       soft + level * channel_floats + i);
+            z = hn::Sub(hn::Abs(z), fold);
+            fold = hn::Mul(fold, hn::Set(d, 0.5F));
+        }
+        squares = hn::MulAdd(z, z, squares);
+    }
+    return { total(hn::OddEven(hn::Zero(d), squares)),
+             total(hn::OddEven(squares, hn::Zero(d))) };
+}
+
+float sum_energy(const sample* cells, int stride, int symbols)
+{
+    const float_tag d;
+    auto sum = hn::Zero(d);
+    for (int symbol = 0; symbol < symbols; ++symbol, cells += stride) {
+        auto row = hn::Zero(d);
+        for (std::size_t i = 0; i < channel_floats; i += hn::Lanes(d)) {
+            row = hn::MulAdd(load(cells, i), load(cells, i), row);
+        }
+        sum = hn::Add(sum, row);
+    }
+    return total(sum);
+}
+
+} // namespace gr::mcaloha::phy::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::mcaloha::phy {
+
+HWY_EXPORT(mix_vectors);
+HWY_EXPORT(demap_symbol);
+HWY_EXPORT(sum_energy);
+
+void mix(std::span<const sample> in,
+         sample offset,
+         const sample* ramp,
+         sample phasor,
+         float limit,
+         sample* out)
+{
+    constexpr std::size_t widest = 8;
+    const auto kernel = HWY_DYNAMIC_DISPATCH(mix_vectors);
+    const std::size_t rest = in.size() % widest;
+    const std::size_t whole = in.size() - rest;
+    kernel(in.data(), whole, offset, ramp, phasor, limit, out);
+    if (rest > 0) {
+        std::array<sample, widest> last{};
+        std::array<sample, widest> last_ramp{};
+        std::copy_n(&in[whole], rest, last.begin());
+        std::copy_n(ramp + whole, rest, last_ramp.begin());
+        kernel(last.data(), widest, offset, last_ramp.data(), phasor, limit, last.data());
+        std::copy_n(last.begin(), rest, out + whole);
+    }
+}
+
+sample demap(const sample* cells,
+             const sample* weights,
+             sample phasor,
+             const float* spacing,
+             int levels,
+             std::int8_t* soft)
+{
+    return HWY_DYNAMIC_DISPATCH(demap_symbol)(cells, weights, phasor, spacing, levels,
+                                              soft);
+}
+
+float channel_energy(const sample* cells, int stride, int symbols)
+{
+    return HWY_DYNAMIC_DISPATCH(sum_energy)(cells, stride, symbols);
+}
+
+} // namespace gr::mcaloha::phy
+#endif

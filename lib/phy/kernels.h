@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "base/air_format.h"
+
+#include <cstdint>
+#include <span>
+
+/// Inner loops that VOLK lacks, in vector code chosen at run time.
+namespace gr::mcaloha::phy {
+
+/// out = (in - offset) * ramp * phasor, with I and Q each held within ±limit. A sample's
+/// result does not depend on its place in the span.
+void mix(std::span<const sample> in,
+         sample offset,
+         const sample* ramp,
+         sample phasor,
+         float limit,
+         sample* out);
+
+/// Turns one symbol of one channel into soft bits, for Gray-coded square QAM with
+/// `levels` bits on each axis. With z = cells * weights * phasor, the constellation's
+/// points lie at odd multiples of `spacing`, which holds each subcarrier's value twice,
+/// for I and for Q.
+///
+/// Writes [level][subcarrier][I, Q], and returns the summed squares of the distances from
+/// z to the nearest point along I and along Q.
+sample demap(const sample* cells,
+             const sample* weights,
+             sample phasor,
+             const float* spacing,
+             int levels,
+             std::int8_t* soft);
+
+/// The sum of |cell|² over the subcarriers of one channel in each of some symbols.
+float channel_energy(const sample* cells, int stride, int symbols);
+
+} // namespace gr::mcaloha::phy

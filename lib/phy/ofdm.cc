@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/ofdm.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::mcaloha::phy {
+namespace {
+
+void copy_channel(const sample* __restrict in, float scale, sample* __restrict out)
+{
+    for (int bin = 0; bin < used_bins; ++bin) {
+        out[bin] = in[bin] * scale;
+    }
+}
+
+float unitary_scale(const grid& layout)
+{
+    return 1 / std::sqrt(float(layout.fft_size()));
+}
+
+} // namespace
+
+analyzer::analyzer(const grid& layout)
+    : d_grid(layout), d_fft(layout.fft_size(), fft::forward)
+{
+}
+
+std::span<const sample> analyzer::spectrum(const sample* symbol)
+{
+    // The early samples go to the end, so that opening early turns no subcarrier's phase.
+    const int early = static_cast<int>(early_share * d_grid.prefix_samples());
+    const sample* body = symbol + d_grid.prefix_samples();
+    const auto end = std::copy_n(body, d_grid.fft_size() - early, d_fft.in().begin());
+    std::copy_n(body - early, early, end);
+    return d_fft.execute();
+}
+
+void analyzer::run(std::span<const sample> symbols, sample* cells)
+{
+    const float scale = unitary_scale(d_grid);
+    for (std::size_t at = 0; at < symbols.size(); at += d_grid.symbol_samples()) {
+        const auto bins = spectrum(&symbols[at]);
+        for (int k = 0; k < d_grid.channels(); ++k, cells += used_bins) {
+            copy_channel(&bins[d_grid.first_index(k)], scale, cells);
+        }
+    }
+}
+
+synthesizer::synthesizer(const grid& layout, float limit)
+    : d_grid(layout),
+      d_fft(layout.fft_size(), fft::inverse),
+      d_mixer(layout.symbol_samples(), limit)
+{
+}
+
+void synthesizer::run(
+    std::span<const sample> cells, int first, int count, float gain, sample* out)
+{
+    const float scale = gain * unitary_scale(d_grid);
+    const int prefix = d_grid.prefix_samples();
+    std::ranges::fill(d_fft.in(), sample());
+    for (std::int64_t at = 0; !cells.empty(); at += d_grid.symbol_samples()) {
+        for (int k = first; k < first + count; ++k, cells = cells.subspan(used_bins)) {
+            copy_channel(cells.data(), scale, &d_fft.in()[d_grid.first_index(k)]);
+        }
+        const auto body = d_fft.execute();
+        d_mixer.apply(body.last(prefix), at, out + at);
+        d_mixer.apply(body, at + prefix, out + at + prefix);
+    }
+}
+
+float burst_gain(const grid& layout, int filled_channels)
+{
+    return burst_rms *
+           std::sqrt(float(layout.fft_size()) / (filled_channels * used_bins));
+}
+
+} // namespace gr::mcaloha::phy

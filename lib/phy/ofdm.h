@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/fft.h"
+#include "phy/mixer.h"
+
+/// OFDM symbols to cells and back. Cells lie as [symbol][channel][subcarrier]. Both ways
+/// keep power: white noise of power N0 gives cells of power N0.
+namespace gr::mcaloha::phy {
+
+/// The FFT's window opens this share of the prefix early, so a symbol may arrive that
+/// early, or late by the rest of the prefix.
+inline constexpr double early_share = 3.0 / 8;
+
+class analyzer
+{
+public:
+    explicit analyzer(const grid& layout);
+
+    /// Takes whole symbols, and writes subcarriers() cells for each.
+    void run(std::span<const sample> symbols, sample* cells);
+
+    /// The whole spectrum of one symbol, in the FFT's order and not scaled.
+    std::span<const sample> spectrum(const sample* symbol);
+
+private:
+    grid d_grid;
+    fft d_fft;
+};
+
+class synthesizer
+{
+public:
+    /// I and Q are held within ±limit.
+    explicit synthesizer(const grid& layout,
+                         float limit = std::numeric_limits<float>::infinity());
+
+    /// Shifts what follows by this many cycles for each sample.
+    void tune(double frequency) { d_mixer.tune(frequency); }
+
+    /// Takes whole symbols of `count` channels from `first` on, the others being empty,
+    /// and writes symbol_samples() for each.
+    void
+    run(std::span<const sample> cells, int first, int count, float gain, sample* out);
+
+private:
+    grid d_grid;
+    fft d_fft;
+    mixer d_mixer;
+};
+
+/// The gain that brings cells of unit power on that many channels to burst_rms.
+float burst_gain(const grid& layout, int filled_channels);
+
+} // namespace gr::mcaloha::phy

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "base/air_format.h"
+
+#include <span>
+#include <vector>
+
+namespace gr::mcaloha::phy {
+
+/// Turns one slot's payload into the cells of one channel.
+class packet_modulator
+{
+public:
+    packet_modulator();
+
+    /// The payload is at most the rung's payload_bytes(), and is padded with zeros.
+    /// Writes burst_symbols rows of cells with unit power, `stride` apart.
+    void run(int sender,
+             int rung,
+             std::span<const std::uint8_t> payload,
+             sample* cells,
+             int stride);
+
+private:
+    std::vector<std::uint8_t> d_message;
+    std::vector<std::uint8_t> d_codeword;
+    std::vector<std::uint8_t> d_bits;
+};
+
+/// One symbol of Gray-coded cells from bits that lie as [level][subcarrier][I, Q].
+void map_row(const std::uint8_t* bits, int bits_per_cell, sample* cells);
+
+} // namespace gr::mcaloha::phy

@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/slot_demodulator.h"
+
+#include "phy/code.h"
+#include "phy/packet_format.h"
+
+#include <algorithm>
+
+namespace gr::mcaloha::phy {
+namespace {
+
+constexpr int most_bytes = ladder.back().packet_bytes();
+constexpr int most_bits = codeword_bits(most_bytes);
+
+/// The soft bit of a clean cell next to a boundary: fine enough for the decoder, and far
+/// enough from max_soft_bit.
+constexpr float typical_soft_bit = 14;
+
+int likeliest_rung(const cell_row& first_pilot, const sample* middle_cells)
+{
+    const cell_row equalised = without(smooth(first_pilot), middle_cells);
+    std::array<float, ladder.size()> match{};
+    std::ranges::transform(
+        known_packet_pilots().middle, match.begin(),
+        [&](const auto& row) { return std::norm(correlate(equalised, row)); });
+    return static_cast<int>(std::ranges::max_element(match) - match.begin());
+}
+
+} // namespace
+
+slot_demodulator::slot_demodulator(const grid& layout)
+    : d_grid(layout),
+      d_viterbi(most_bytes),
+      d_placed(punctured_place + 1),
+      d_soft(layout.channels() * most_bits),
+      d_messages(layout.channels() * most_bytes)
+{
+    d_batch.reserve(layout.channels());
+    d_packets.reserve(layout.channels());
+}
+
+packet slot_demodulator::demodulate(const sample* cells, int channel)
+{
+    const auto row = [&](int symbol) {
+        return cells + symbol * d_grid.subcarriers() + channel * used_bins;
+    };
+    const packet_pilots& known = known_packet_pilots();
+    const cell_row first = without(known.first, row(packet_pilots_at[0]));
+    const int rung = likeliest_rung(first, row(packet_pilots_at[1]));
+    const std::array pilots{ first, without(known.middle[rung], row(packet_pilots_at[1])),
+                             without(known.last, row(packet_pilots_at[2])) };
+
+    channel_estimate estimate(pilots, packet_pilots_at, 0);
+    estimate.prepare(ladder[rung].bits_per_cell, typical_soft_bit / estimate.power());
+    const int row_bits = 2 * used_bins * levels_of(ladder[rung]);
+    std::int8_t* placed = d_placed.data();
+    float disturbance = 0;
+    for (int n = 0; n < data_symbols; ++n) {
+        const int symbol = data_symbol_at(n, packet_pilots_at);
+        disturbance += estimate.soft_bits(row(symbol), symbol, placed + n * row_bits);
+    }
+
+    std::int8_t* soft = &d_soft[channel * most_bits];
+#pragma GCC unroll 4
+    for (const std::uint16_t place : bit_places(rung)) {
+        *soft++ = placed[place];
+    }
+    return { .channel = channel,
+             .rung = rung,
+             .disturbance = disturbance / data_symbols };
+}
+
+codeword slot_demodulator::codeword_of(const packet& candidate)
+{
+    const int bytes = ladder[candidate.rung].packet_bytes();
+    return { std::span(d_soft).subspan(candidate.channel * most_bits,
+                                       codeword_bits(bytes)),
+             std::span(d_messages).subspan(candidate.channel * most_bytes, bytes) };
+}
+
+std::span<const packet> slot_demodulator::run(std::span<const sample> cells,
+                                              std::uint64_t channels)
+{
+    d_packets.clear();
+    d_batch.clear();
+    for (int k = 0; k < d_grid.channels(); ++k) {
+        if ((channels >> k & 1) != 0) {
+            d_batch.push_back(
+                codeword_of(d_packets.emplace_back(demodulate(cells.data(), k))));
+        }
+    }
+    std::ranges::sort(d_batch, {},
+                      [](const codeword& each) { return each.message.size(); });
+    d_viterbi.decode(d_batch);
+
+    for (packet& candidate : d_packets) {
+        const auto message = codeword_of(candidate).message;
+        if (unseal(message)) {
+            candidate.sender = message[0] << 8 | message[1];
+            candidate.payload =
+                message.subspan(2, ladder[candidate.rung].payload_bytes());
+        }
+    }
+    std::erase_if(d_packets, [](const packet& each) { return each.payload.empty(); });
+    return d_packets;
+}
+
+} // namespace gr::mcaloha::phy

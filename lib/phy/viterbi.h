@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace gr::mcaloha::phy {
+
+/// A soft bit is positive for 0, negative for 1, and 0 where nothing is known.
+inline constexpr int max_soft_bit = 60;
+
+struct codeword {
+    std::span<const std::int8_t> soft; ///< codeword_bits(message.size()) soft bits
+    std::span<std::uint8_t> message;   ///< receives the result
+};
+
+/// Decodes the code of code.h, one codeword in each 128 bits of a vector: two at once
+/// with AVX2 and four with AVX-512. Neighbours in the list had best be of like length.
+class viterbi
+{
+public:
+    explicit viterbi(int max_message_bytes);
+
+    void decode(std::span<const codeword> batch);
+
+private:
+    std::vector<std::int8_t> d_soft;       ///< [byte][codeword][16 soft bits]
+    std::vector<std::uint8_t> d_survivors; ///< [byte][16 states][codeword][state]
+};
+
+} // namespace gr::mcaloha::phy

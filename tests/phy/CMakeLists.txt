@@ -1,0 +1,1 @@
+mcaloha_gtest(phy USES mcaloha-phy mcaloha-air)

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/energy_detector.h"
+#include "phy/signals.h"
+
+#include <gtest/gtest.h>
+
+namespace gr::mcaloha::phy {
+
+TEST(energy_detector, holds_its_false_alarm_rate_at_any_gain)
+{
+    // 200 alarms are expected, with a standard error of 14; four of those are allowed.
+    const grid layout(1);
+    const float ratio = busy_ratio(0.01);
+    rng random(1, "alarms");
+    for (const double power : { 1e-9, 1e-2 }) {
+        noise_floor floor;
+        int alarms = 0;
+        for (int frame = 0; frame < 20'000; ++frame) {
+            const auto measure = [&](int symbols) {
+                return channel_power(layout,
+                                     white_noise(symbols * used_bins, power, random), 0);
+            };
+            floor.measure(measure(quiet_symbols));
+            alarms += measure(burst_symbols) > ratio * floor.reference() ? 1 : 0;
+        }
+        EXPECT_NEAR(alarms, 200, 56);
+        EXPECT_NEAR(floor.mean() / power, 1, 0.04);
+    }
+}
+
+TEST(noise_floor, skips_a_burst_and_follows_a_step)
+{
+    noise_floor floor;
+    floor.measure(NAN);
+    EXPECT_FALSE(floor.known());
+    const auto after = [&](float quiet_power) {
+        floor.measure(quiet_power);
+        EXPECT_FLOAT_EQ(floor.mean(), floor.reference());
+        return floor.reference();
+    };
+    EXPECT_EQ(after(1), 1);
+    EXPECT_EQ(after(100), 1);
+    EXPECT_EQ(after(1), 1);
+    EXPECT_EQ(after(100), 1);
+    EXPECT_EQ(after(100), 100);
+    EXPECT_EQ(after(INFINITY), 100);
+    EXPECT_EQ(after(1), 1);
+    EXPECT_GT(after(0), 0);
+}
+
+} // namespace gr::mcaloha::phy

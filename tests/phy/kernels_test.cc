@@ -1,0 +1,176 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/code.h"
+#include "phy/kernels.h"
+#include "phy/mixer.h"
+#include "phy/signals.h"
+#include "phy/viterbi.h"
+
+#include <gmock/gmock.h>
+#include <hwy/targets.h>
+
+#include <numbers>
+
+namespace gr::mcaloha::phy {
+namespace {
+
+/// Runs a test once for each instruction set that this processor has.
+class vector_code : public testing::TestWithParam<std::int64_t>
+{
+protected:
+    void SetUp() override
+    {
+        hwy::SetSupportedTargetsForTest(GetParam());
+        hwy::GetChosenTarget().Update(GetParam());
+    }
+    void TearDown() override { hwy::SetSupportedTargetsForTest(0); }
+
+    rng d_random{ 1, "kernels" };
+};
+
+INSTANTIATE_TEST_SUITE_P(on,
+                         vector_code,
+                         testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),
+                         [](const auto& target) {
+                             return hwy::TargetName(target.param);
+                         });
+
+std::vector<std::uint8_t> plain_encode(const std::vector<std::uint8_t>& message)
+{
+    std::vector<std::uint8_t> out;
+    unsigned state =
+        0; // the newest bit is the highest, as the generators are usually written
+    for (std::size_t n = 0; n < 8 * message.size() + 6; ++n) {
+        const unsigned bit =
+            n / 8 < message.size() ? message[n / 8] >> (7 - n % 8) & 1 : 0;
+        state = state >> 1 | bit << 6;
+        out.push_back(std::popcount(state & 0133) & 1);
+        out.push_back(std::popcount(state & 0171) & 1);
+    }
+    return out;
+}
+
+int cost_of(int bit, int soft) { return std::max(bit != 0 ? soft : -soft, 0); }
+
+/// The cost of the best path, by a Viterbi decoder with no limit on its metrics.
+int plain_best_cost(const std::vector<std::int8_t>& soft)
+{
+    constexpr int closed = 1 << 28;
+    std::vector<int> metric(64, closed);
+    metric[0] = 0;
+    for (std::size_t n = 0; n < soft.size(); n += 2) {
+        std::vector<int> next(64, closed);
+        for (int state = 0; state < 128; ++state) {
+            const int bits = static_cast<int>(code_bits(state));
+            const int cost = cost_of(bits >> 1, soft[n]) + cost_of(bits & 1, soft[n + 1]);
+            next[state % 64] = std::min(next[state % 64], metric[state / 2] + cost);
+        }
+        metric = next;
+    }
+    return metric[0];
+}
+
+} // namespace
+
+TEST(code, is_the_usual_133_171)
+{
+    rng random(1, "code");
+    const auto message = random_bytes(300, random);
+    std::vector<std::uint8_t> bits(codeword_bits(300));
+    encode(message, bits);
+    EXPECT_EQ(bits, plain_encode(message));
+}
+
+TEST(code, notices_any_flipped_bit)
+{
+    rng random(1, "seal");
+    auto sealed = random_bytes(40, random);
+    const auto message = sealed;
+    seal(sealed);
+    for (int bit = 0; bit < 8 * 40; ++bit) {
+        auto damaged = sealed;
+        damaged[bit / 8] ^= 1 << bit % 8;
+        EXPECT_FALSE(unseal(damaged));
+    }
+    EXPECT_TRUE(unseal(sealed));
+    EXPECT_TRUE(std::equal(message.begin(), message.end() - check_bytes, sealed.begin()));
+}
+
+TEST_P(vector_code, viterbi_finds_a_path_as_good_as_the_plain_decoder)
+{
+    constexpr int words = 7;
+    std::vector<std::vector<std::int8_t>> soft(words);
+    std::vector<std::vector<std::uint8_t>> decoded(words);
+    std::vector<codeword> batch;
+    for (int word = 0; word < words; ++word) {
+        decoded[word].resize(1 + d_random.below(200));
+        // At 1 dB the best path is often not the one that was sent.
+        for (const int bit : plain_encode(random_bytes(decoded[word].size(), d_random))) {
+            const double value = 14 * (1 - 2 * bit + 0.89 * d_random.normal());
+            soft[word].push_back(
+                std::clamp<long>(std::lround(value), -max_soft_bit, max_soft_bit));
+        }
+        batch.push_back({ soft[word], decoded[word] });
+    }
+    viterbi(200).decode(batch);
+    for (int word = 0; word < words; ++word) {
+        const auto bits = plain_encode(decoded[word]);
+        int cost = 0;
+        for (std::size_t n = 0; n < bits.size(); ++n) {
+            cost += cost_of(bits[n], soft[word][n]);
+        }
+        EXPECT_EQ(cost, plain_best_cost(soft[word])) << word;
+    }
+}
+
+TEST_P(vector_code, mixer_shifts_and_limits_whatever_the_cuts)
+{
+    const auto in = white_noise(1000, 1, d_random);
+    const sample dc(0.1F, -0.2F);
+    mixer shifter(176, 0.8F);
+    shifter.tune(0.0123, dc);
+    std::vector<sample> whole(in.size());
+    std::vector<sample> cut(in.size());
+    shifter.apply(in, 5, whole.data());
+    for (int at = 0, count = 0; at < 1000; at += count) {
+        count = std::min(1 + d_random.below(30), 1000 - at);
+        shifter.apply(std::span(in).subspan(at, count), 5 + at, &cut[at]);
+    }
+    EXPECT_EQ(whole, cut);
+    for (int n = 0; n < 1000; ++n) {
+        const sample plain =
+            (in[n] - dc) *
+            sample(std::polar(1.0, 2 * std::numbers::pi * 0.0123 * (5 + n)));
+        EXPECT_NEAR(whole[n].real(), std::clamp(plain.real(), -0.8F, 0.8F), 1e-5);
+        EXPECT_NEAR(whole[n].imag(), std::clamp(plain.imag(), -0.8F, 0.8F), 1e-5);
+    }
+}
+
+TEST_P(vector_code, demap_and_energy_match_plain_loops)
+{
+    const auto cells = white_noise(3 * used_bins, 30, d_random);
+    const auto weights = white_noise(used_bins, 40, d_random);
+    const std::vector<float> spacing(2 * used_bins, 9.0F);
+    const sample phasor = std::polar(1.0F, 0.7F);
+    std::vector<std::int8_t> soft(3 * 2 * used_bins);
+    const sample errors =
+        demap(cells.data(), weights.data(), phasor, spacing.data(), 3, soft.data());
+
+    std::array<double, 2> squares{};
+    double energy = 0;
+    for (int i = 0; i < 2 * used_bins; ++i) {
+        const sample cell = cells[i / 2] * weights[i / 2] * phasor;
+        double z = i % 2 == 0 ? cell.real() : cell.imag();
+        for (int level = 0; level < 3; ++level) {
+            EXPECT_NEAR(soft[level * 2 * used_bins + i],
+                        std::clamp<double>(z, -max_soft_bit, max_soft_bit), 0.501);
+            z = std::abs(z) - 9.0 * (4 >> level);
+        }
+        squares[i % 2] += z * z;
+        energy += std::norm(cells[i / 2 + i % 2 * 2 * used_bins]);
+    }
+    EXPECT_NEAR(errors.real() / squares[0], 1, 1e-4);
+    EXPECT_NEAR(errors.imag() / squares[1], 1, 1e-4);
+    EXPECT_NEAR(channel_energy(cells.data(), 2 * used_bins, 2) / energy, 1, 1e-5);
+}
+
+} // namespace gr::mcaloha::phy
