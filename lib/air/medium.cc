@@ -173,6 +173,9 @@ void medium::close_receiver(int port)
 {
     const std::scoped_lock lock(d_mutex);
     d_stations[port].receiving = false;
+    if (std::ranges::none_of(d_stations, &station::receiving)) {
+        d_end = d_settled;
+    }
     settle();
 }
 
@@ -181,6 +184,12 @@ bool medium::wait_for_samples(int port, std::chrono::milliseconds patience)
     std::unique_lock lock(d_mutex);
     return d_more_settled.wait_for(
         lock, patience, [&] { return available(port) > 0 || has_ended(port); });
+}
+
+bool medium::over() const
+{
+    const std::scoped_lock lock(d_mutex);
+    return d_settled >= d_end;
 }
 
 bool medium::ended(int port) const

@@ -51,7 +51,9 @@ public:
     void close_receiver(int port);
     /// False if there are neither samples nor the end after that wait.
     bool wait_for_samples(int port, std::chrono::milliseconds patience);
-    /// The station has had its last sample, and every horizon has passed the end.
+    /// Every horizon has passed the end.
+    bool over() const;
+    /// The run is over and the station has had its last sample.
     bool ended(int port) const;
 
     /// Moves the end to the time that is settled now.

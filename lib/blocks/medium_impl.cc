@@ -39,7 +39,7 @@ public:
           d_port(port)
     {
         // With the default of 8,192 samples, waking threads costs more than the work.
-        set_min_output_buffer(1 << 17);
+        set_min_output_buffer(0, 1 << 17);
     }
 
     int work(int room, gr_vector_const_void_star&, gr_vector_void_star& outputs) override
@@ -104,6 +104,10 @@ public:
     {
         wait_on_medium(
             [this](auto patience) { return d_air->wait_for_room(d_port, patience); });
+        // A station ends when its input does; a free-running source has to be told.
+        if (!d_in_lockstep && d_air->over()) {
+            return WORK_DONE;
+        }
         const std::span in(static_cast<const sample*>(inputs[0]), count);
         get_tags_in_window(d_tags, 0, 0, count);
         std::ranges::stable_sort(d_tags, {}, &tag_t::offset);
@@ -169,6 +173,7 @@ private:
                            std::min<std::uint64_t>(
                                horizon, std::numeric_limits<std::int64_t>::max()));
             d_at_marker = true;
+            d_in_lockstep = true;
         }
     }
 
@@ -220,6 +225,7 @@ private:
     burst_tags d_next;
     std::vector<sample> d_samples;
     bool d_at_marker = false; ///< the next sample only carries a horizon
+    bool d_in_lockstep = false;
     std::uint64_t d_faults = 0;
 };
 

@@ -1,0 +1,1 @@
+mcaloha_gtest(record USES mcaloha-record)
