@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/hier_block2.h>
+#include <gnuradio/mcaloha/radio_config.h>
+
+namespace gr::mcaloha {
+
+/// A USRP as a station's radio: gr-uhd's source and sink, set up and checked.
+///
+/// In: whole bursts in time order, the first sample of each tagged `tx_time` and
+/// `packet_len`. One that is late by the device's clock is dropped whole, and counted.
+/// Out: samples, tagged `rx_time` at the start and after each gap.
+class usrp_radio : virtual public gr::hier_block2
+{
+public:
+    using sptr = std::shared_ptr<usrp_radio>;
+
+    /// Opens and sets up the device. Throws std::invalid_argument for a setting that it
+    /// cannot take, and std::runtime_error if it is absent or will not lock.
+    static sptr make(const radio_config& config);
+
+    /// The settings that the device has taken, with every default filled in.
+    virtual radio_config config() const = 0;
+    virtual std::string serial() const = 0;
+    /// Safe while the flowgraph runs.
+    virtual radio_counts counts() const = 0;
+};
+
+/// Makes `type=virtual` known to UHD in this process, for gr-uhd's own blocks.
+/// usrp_radio does so by itself.
+void load_virtual_usrp();
+
+} // namespace gr::mcaloha

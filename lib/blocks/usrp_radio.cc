@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/mcaloha/usrp_radio.h>
+
+#include "blocks/tags.h"
+#include "blocks/usrp_gate.h"
+#include "blocks/usrp_setup.h"
+
+#include <gnuradio/io_signature.h>
+#include <gnuradio/sync_block.h>
+
+#include <atomic>
+
+namespace gr::mcaloha {
+namespace usrp {
+namespace {
+
+/// Counts the gaps in a receive stream from its `rx_time` tags: gr-uhd's own messages
+/// come at most every 750 ms, and do not say how much was lost.
+class gap_counter : public gr::sync_block
+{
+public:
+    explicit gap_counter(double rate_hz)
+        : sync_block("usrp_gap_counter",
+                     io_signature::make(1, 1, sizeof(gr_complex)),
+                     io_signature::make(0, 0, 0)),
+          d_rate_hz(rate_hz)
+    {
+    }
+
+    int work(int count, gr_vector_const_void_star&, gr_vector_void_star&) override
+    {
+        get_tags_in_window(d_tags, 0, 0, count, tags::rx_time);
+        for (const tag_t& tag : d_tags) {
+            const std::int64_t origin = tags::from_time(tag.value, d_rate_hz) -
+                                        static_cast<std::int64_t>(tag.offset);
+            if (d_origin && origin > *d_origin) {
+                ++d_overflows;
+                d_lost += origin - *d_origin;
+            }
+            d_origin = origin;
+        }
+        d_received += count;
+        return count;
+    }
+
+    void add_to(radio_counts& counts) const
+    {
+        counts.received_samples = d_received;
+        counts.overflows = d_overflows;
+        counts.lost_samples = d_lost;
+    }
+
+private:
+    const double d_rate_hz;
+    std::vector<tag_t> d_tags;
+    std::optional<std::int64_t> d_origin; ///< device time less stream position
+    std::atomic<std::int64_t> d_received = 0;
+    std::atomic<std::int64_t> d_overflows = 0;
+    std::atomic<std::int64_t> d_lost = 0;
+};
+
+class radio_impl : public usrp_radio
+{
+public:
+    explicit radio_impl(device opened)
+        : hier_block2("usrp_radio",
+                      io_signature::make(1, 1, sizeof(gr_complex)),
+                      io_signature::make(1, 1, sizeof(gr_complex))),
+          d_device(std::move(opened))
+    {
+        const double rate_hz = d_device.config.rate_hz;
+        d_gaps = gnuradio::make_block_sptr<gap_counter>(rate_hz);
+        d_gate = gnuradio::make_block_sptr<gate>(
+            d_device.config, [usrp = d_device.sink->get_device(), rate_hz] {
+                return usrp->get_time_now().to_ticks(rate_hz);
+            });
+        connect(self(), 0, d_gate, 0);
+        connect(d_gate, 0, d_device.sink, 0);
+        msg_connect(d_device.sink, "async_msgs", d_gate, "async_msgs");
+        connect(d_device.source, 0, d_gaps, 0);
+        connect(d_device.source, 0, self(), 0);
+    }
+
+    radio_config config() const override { return d_device.config; }
+
+    std::string serial() const override
+    {
+        return d_device.source->get_usrp_info().get("mboard_serial", "");
+    }
+
+    radio_counts counts() const override
+    {
+        radio_counts counts = d_gate->counts();
+        d_gaps->add_to(counts);
+        return counts;
+    }
+
+private:
+    device d_device;
+    std::shared_ptr<gap_counter> d_gaps;
+    std::shared_ptr<gate> d_gate;
+};
+
+} // namespace
+} // namespace usrp
+
+usrp_radio::sptr usrp_radio::make(const radio_config& config)
+{
+    return gnuradio::make_block_sptr<usrp::radio_impl>(usrp::open_device(config));
+}
+
+} // namespace gr::mcaloha

@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "virtual_usrp/properties.h"
+#include "virtual_usrp/receiver.h"
+#include "virtual_usrp/transmitter.h"
+
+#include <uhd/device.hpp>
+#include <uhd/exception.hpp>
+#include <uhd/utils/static.hpp>
+
+#include <unistd.h>
+
+namespace gr::mcaloha::virtual_usrp {
+namespace {
+
+/// A USRP with one channel each way.
+class device : public ::uhd::device
+{
+public:
+    explicit device(const ::uhd::device_addr_t& address)
+        : d_radio(std::make_shared<hardware>(parse_device_args(address)))
+    {
+        _type = USRP;
+        _tree = ::uhd::property_tree::make();
+        add_properties(*_tree, d_radio);
+        _tree->create<::uhd::stream_cmd_t>("/mboards/0/rx_dsps/0/stream_cmd")
+            .add_coerced_subscriber([this](const ::uhd::stream_cmd_t& command) {
+                if (const auto stream = d_receiver.lock()) {
+                    stream->issue_stream_cmd(command);
+                }
+            });
+    }
+
+    ::uhd::rx_streamer::sptr get_rx_stream(const ::uhd::stream_args_t& args) override
+    {
+        check_stream(args, !d_receiver.expired());
+        auto stream = std::make_shared<receiver>(d_radio);
+        d_receiver = stream;
+        return stream;
+    }
+
+    ::uhd::tx_streamer::sptr get_tx_stream(const ::uhd::stream_args_t& args) override
+    {
+        check_stream(args, !d_transmitter.expired());
+        auto stream = std::make_shared<transmitter>(d_radio, args.args);
+        d_transmitter = stream;
+        return stream;
+    }
+
+    bool recv_async_msg(::uhd::async_metadata_t& message, double timeout_s) override
+    {
+        const auto stream = d_transmitter.lock();
+        return stream && stream->recv_async_msg(message, timeout_s);
+    }
+
+private:
+    static void check_stream(const ::uhd::stream_args_t& args, bool in_use)
+    {
+        if (args.cpu_format != "fc32") {
+            throw ::uhd::value_error("the virtual USRP streams fc32, not " +
+                                     args.cpu_format);
+        }
+        if (args.channels.size() > 1 || in_use) {
+            throw ::uhd::value_error(
+                "the virtual USRP has one stream of one channel each "
+                "way; for another radio give another serial");
+        }
+    }
+
+    std::shared_ptr<hardware> d_radio;
+    std::weak_ptr<receiver> d_receiver;
+    std::weak_ptr<transmitter> d_transmitter;
+};
+
+/// It is found only when asked for, so it never stands in for a real radio. UHD hands out
+/// one device for each address that is found: a source and a sink share it.
+::uhd::device_addrs_t find_device(const ::uhd::device_addr_t& hint)
+{
+    if (hint.get("type", "") != "virtual") {
+        return {};
+    }
+    ::uhd::device_addr_t found;
+    found["type"] = "virtual";
+    found["serial"] = hint.get("serial", "V" + std::to_string(getpid()));
+    found["air"] = hint.get("air", device_args().air);
+    return { found };
+}
+
+UHD_STATIC_BLOCK(register_virtual_usrp)
+{
+    ::uhd::device::register_device(
+        find_device,
+        [](const ::uhd::device_addr_t& address) {
+            return std::make_shared<device>(address);
+        },
+        ::uhd::device::USRP);
+}
+
+} // namespace
+} // namespace gr::mcaloha::virtual_usrp
