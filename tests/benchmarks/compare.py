@@ -1,0 +1,194 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Measures gr-mcaloha beside its peers, and prints the figures as Markdown tables."""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import gr_digital
+
+BUILD = Path(os.environ.get("MCALOHA_BUILD_DIR", Path(__file__).parents[2] / "build"))
+PAYLOAD_BYTES = 217  # what a slot carries at qpsk-1/2
+RATE_HZ = 5e6
+#: Each figure is the best of this many runs, ours and the peers' alike.
+RUNS = 3
+
+Row = Iterable[object]
+
+
+@dataclass
+class Run:
+    """One whole `mcaloha` process."""
+
+    result: dict[str, Any]
+    cpu_s: float
+    wall_s: float
+    peak_mb: float
+
+
+def mcaloha(*arguments: object) -> Run:
+    command = [BUILD / "bin/mcaloha", *arguments, "--json", "-"]
+    with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as errors:
+        began = time.monotonic()
+        child = subprocess.Popen(list(map(str, command)), stdout=out, stderr=errors)
+        _, child.returncode, usage = os.wait4(child.pid, 0)
+        wall_s = time.monotonic() - began
+        out.seek(0)
+        errors.seek(0)
+        if child.returncode != 0:
+            sys.exit(f"mcaloha {arguments[0]} failed: {errors.read()}")
+        cpu_s = usage.ru_utime + usage.ru_stime
+        return Run(json.load(out), cpu_s, wall_s, usage.ru_maxrss / 1024)
+
+
+@cache
+def kernels(pattern: str) -> list[dict[str, Any]]:
+    """The Google Benchmark cases that match, each with its fastest run."""
+    command = [
+        str(BUILD / "tests/bench-kernels"),
+        f"--benchmark_filter={pattern}",
+        f"--benchmark_repetitions={RUNS}",
+        "--benchmark_min_time=0.1",
+        "--benchmark_format=json",
+    ]
+    cases: dict[str, list[dict[str, Any]]] = {}
+    for run in json.loads(subprocess.check_output(command))["benchmarks"]:
+        if run["run_type"] == "iteration":
+            cases.setdefault(run["name"], []).append(run)
+    return [min(runs, key=lambda run: run["cpu_time"]) for runs in cases.values()]
+
+
+def fastest(pattern: str) -> tuple[str, float]:
+    best = max(kernels(pattern), key=lambda case: case["payload_bits"])
+    return best["name"].partition("/")[2].replace(":", " "), best["payload_bits"]
+
+
+@contextmanager
+def on_cores(count: int) -> Iterator[None]:
+    """Holds the threads and processes that are started meanwhile to so many cores."""
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, sorted(allowed)[-count:])
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, allowed)
+
+
+def print_table(heading: Row, rows: Iterable[Row]) -> None:
+    names = list(heading)
+    lines: list[Row] = [names, ["---"] * len(names), *rows]
+    for row in lines:
+        cells = (f"{x:,.2f}" if isinstance(x, float) else str(x) for x in row)
+        print("|", " | ".join(cells), "|")
+    print(flush=True)
+
+
+def print_ranking(job: str, rates_bps: dict[str, float]) -> None:
+    """The first entry is ours."""
+    ours = next(iter(rates_bps.values()))
+    print_table(
+        (job, "payload Mbit for a CPU second", "ours over this"),
+        ((name, rate / 1e6, ours / rate) for name, rate in rates_bps.items()),
+    )
+
+
+def receive() -> None:
+    """The whole decode process on 8 busy channels, beside the peers' receivers."""
+    network = "--users 8 --channels 8 --policy fixed --attempt-prob 1 --mcs qpsk-1/2"
+    with tempfile.TemporaryDirectory(dir=BUILD) as folder:
+        base = Path(folder) / "busy"
+        mcaloha("loopback", *network.split(), "--slots", 4000, "--record", base)
+        with on_cores(1):
+            runs = [mcaloha("decode", base) for _ in range(RUNS)]
+    with on_cores(1):
+        grid, liquid = fastest("^liquid_receive")
+        digital, share = max(gr_digital.receive_bps(PAYLOAD_BYTES) for _ in range(RUNS))
+    ours = max(run.result["payload_bits"] / run.cpu_s for run in runs)
+    rates = {
+        "`mcaloha decode`, qpsk-1/2": ours,
+        f"liquid-dsp, uncoded, {grid}": liquid,
+        f"gr-digital, uncoded, {share:.0%} of packets pass": digital,
+    }
+    print_ranking("receive", rates)
+
+
+def transmit() -> None:
+    """A node's modulator on one channel of 8, beside the peers' transmitters."""
+    with on_cores(1):
+        _, ours = fastest("^modem_transmit")
+        grid, liquid = fastest("^liquid_transmit")
+        digital = max(gr_digital.transmit_bps(PAYLOAD_BYTES) for _ in range(RUNS))
+    rates = {
+        "gr-mcaloha, qpsk-1/2, one channel of 8": ours,
+        f"liquid-dsp, uncoded, {grid}": liquid,
+        "gr-digital, uncoded": digital,
+    }
+    print_ranking("transmit", rates)
+
+
+def parts() -> None:
+    """Every other Google Benchmark case, the limits among them."""
+    with on_cores(1):
+        cases = kernels("-^liquid_")
+    counters = ("samples", "payload_bits")
+    print_table(
+        ("on one core", "Msample/s", "payload Mbit/s"),
+        (
+            (case["name"], *(case[key] / 1e6 if key in case else "" for key in counters))
+            for case in cases
+        ),
+    )
+
+
+def scaling() -> None:
+    """loopback on two cores, from 10 to 100 users."""
+    slots = 2000
+    air_s = slots * 438_592 / 32 / RATE_HZ  # a frame of 32 slots on 4 channels
+    rows = []
+    for users in (10, 30, 100):
+        with on_cores(2):
+            run = mcaloha("loopback", "--users", users, "--channels", 4, "--slots", slots)
+        cpu_ms = 1e3 * run.cpu_s / air_s / users
+        rows.append((users, air_s / run.wall_s, cpu_ms, run.peak_mb, run.peak_mb / users))
+    heading = (
+        "users",
+        "times real time",
+        "CPU ms for a user and second of air",
+        "peak MB",
+        "MB for a user",
+    )
+    print_table(heading, rows)
+
+
+SECTIONS: dict[str, Callable[[], None]] = {
+    section.__name__: section for section in (receive, transmit, parts, scaling)
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        prog="scripts/bench",
+        description=__doc__,
+        epilog="\n".join(f"{name:10}{run.__doc__}" for name, run in SECTIONS.items()),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("section", nargs="*", help="what to measure (default: all)")
+    names = parser.parse_args().section or list(SECTIONS)
+    if unknown := [name for name in names if name not in SECTIONS]:
+        parser.error(f"section is '{unknown[0]}'; the choices are {', '.join(SECTIONS)}")
+    for name in names:
+        SECTIONS[name]()
+
+
+if __name__ == "__main__":
+    main()
