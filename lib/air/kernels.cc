@@ -92,7 +92,7 @@ HWY_INLINE void multiply_add(real_vector a_re,
     im = hn::MulAdd(a_im, b_re, hn::MulAdd(a_re, b_im, im));
 }
 
-// The next four take a count that is a multiple of most_lanes.
+// The next five take a count that is a multiple of most_lanes.
 
 void noise_vectors(
     sample* out, std::size_t count, noise_key key, std::uint32_t first, float rms)
@@ -116,6 +116,17 @@ void scaled_vectors(sample* out, std::size_t count, const sample* in, sample gai
         load(out + i, re, im);
         multiply_add(in_re, in_im, all(gain.real()), all(gain.imag()), re, im);
         store(re, im, out + i);
+    }
+}
+
+void weighted_vectors(sample* out, std::size_t count, const sample* in, sample gain)
+{
+    const auto* from = reinterpret_cast<const float*>(in);
+    auto* to = reinterpret_cast<float*>(out);
+    for (std::size_t i = 0; i < 2 * count; i += hn::Lanes(reals)) {
+        hn::StoreU(hn::MulAdd(hn::LoadU(reals, from + i), all(gain.real()),
+                              hn::LoadU(reals, to + i)),
+                   reals, to + i);
     }
 }
 
@@ -191,6 +202,7 @@ namespace gr::mcaloha::air {
 
 HWY_EXPORT(noise_vectors);
 HWY_EXPORT(scaled_vectors);
+HWY_EXPORT(weighted_vectors);
 HWY_EXPORT(turned_vectors);
 HWY_EXPORT(split_vectors);
 HWY_EXPORT(real_filter);
@@ -237,7 +249,8 @@ void draw_noise(std::span<sample> out, noise_key key, std::uint32_t first, float
 
 void add_scaled(std::span<sample> out, const sample* in, sample gain)
 {
-    const auto kernel = HWY_DYNAMIC_DISPATCH(scaled_vectors);
+    const auto kernel = gain.imag() == 0 ? HWY_DYNAMIC_DISPATCH(weighted_vectors)
+                                         : HWY_DYNAMIC_DISPATCH(scaled_vectors);
     in_vectors(
         out, [&](std::size_t count) { kernel(out.data(), count, in, gain); },
         [&](sample* last, std::size_t done, std::size_t left) {

@@ -11,8 +11,7 @@
 /// a span differently from the middle, so its results depend on how a stream is cut.
 namespace gr::mcaloha::air {
 
-/// Filters keep their taps for this many samples. At 20 ppm the timing error that builds
-/// up meanwhile is -66 dB at the edge of the used band.
+/// Filters work on this many samples at a time, with the same taps.
 inline constexpr int segment_samples = 32;
 
 /// Complex samples with real and imaginary parts apart, as filters want them.

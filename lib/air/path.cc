@@ -3,6 +3,7 @@
 
 #include "air/fractional_delay.h"
 
+#include <bit>
 #include <cmath>
 #include <numbers>
 
@@ -17,6 +18,14 @@ std::int64_t whole(double count) { return static_cast<std::int64_t>(std::floor(c
 sample phasor(double cycles)
 {
     return sample(std::polar(1.0, 2 * std::numbers::pi * (cycles - std::floor(cycles))));
+}
+
+/// How long the timing may be held: 32 samples at 20 ppm leave an error of -66 dB at the
+/// edge of the used band.
+std::int64_t hold_length(double drift)
+{
+    const double segments = std::clamp(20e-6 / std::abs(drift), 1.0, 32.0);
+    return segment_samples * std::bit_floor(static_cast<unsigned>(segments));
 }
 
 /// A ray turns by at most 0.04 rad from knot to knot, where a line is good to -74 dB.
@@ -34,6 +43,7 @@ path::path(path_config config)
       d_drift((d_config.sender.error - d_config.receiver.error) /
               (1 + d_config.receiver.error)),
       d_shift(d_config.sender.count_at(d_config.receiver.start - d_config.delay_samples)),
+      d_hold_samples(hold_length(d_drift)),
       d_resamples(d_drift != 0 || d_shift != std::floor(d_shift)),
       d_only_scales(!d_resamples && d_config.carrier_offset == 0 &&
                     d_config.echoes.ideal()),
@@ -44,14 +54,14 @@ path::path(path_config config)
         return;
     }
     if (d_resamples) {
-        // A segment keeps the timing of its centre, which can be one sample off.
+        // The timing that is held can lie on the other side of a whole sample.
         d_taps_before += delay_taps_before + 1;
         d_taps_after += delay_taps - delay_taps_before;
     }
     const int filtered =
         path_block_samples + d_config.echoes.tap_count() + 2 * segment_samples;
     d_sent.values.resize(2 *
-                         (whole(filtered * (1 + std::abs(d_drift))) + 2 * delay_taps));
+                         (whole(filtered * (1 + std::abs(d_drift))) + 3 * delay_taps));
     d_resampled.values.resize(2 * filtered);
     d_echoed.values.resize(2 * path_block_samples);
 
@@ -137,20 +147,24 @@ planes path::resample(std::span<const sample> burst, std::int64_t start, interva
         return gather(burst, start,
                       { wanted.begin + whole(d_shift), wanted.end + whole(d_shift) });
     }
-    const auto first_read = [&](std::int64_t segment) {
-        return segment + whole(shift_at(segment + segment_centre)) - delay_taps_before;
+    const auto held_shift = [&](std::int64_t at) {
+        return shift_at(round_down(at, d_hold_samples) + (d_hold_samples - 1) / 2.0);
     };
     const interval segments = wanted.rounded_out(segment_samples);
-    const interval read{ first_read(segments.begin),
-                         first_read(segments.end - segment_samples) + segment_samples +
-                             delay_taps };
+    const interval read{
+        segments.begin + whole(held_shift(segments.begin)) - delay_taps_before,
+        segments.end + whole(held_shift(segments.end - 1)) + delay_taps
+    };
     const planes in = gather(burst, start, read);
     const planes out = d_resampled.view();
-    for (auto at = segments.begin; at < segments.end; at += segment_samples) {
-        const double shift = shift_at(at + segment_centre);
-        filter_segment(out + (at - segments.begin), in + (first_read(at) - read.begin),
-                       fractional_delay(shift - std::floor(shift)));
-    }
+    segments.for_each_block(d_hold_samples, [&](std::int64_t hold, interval part) {
+        const double shift = held_shift(hold);
+        const auto taps = fractional_delay(shift - std::floor(shift));
+        const std::int64_t ahead = whole(shift) - delay_taps_before - read.begin;
+        for (auto at = part.begin; at < part.end; at += segment_samples) {
+            filter_segment(out + (at - segments.begin), in + (at + ahead), taps);
+        }
+    });
     return out + (wanted.begin - segments.begin);
 }
 

@@ -73,6 +73,7 @@ private:
     path_config d_config;
     double d_drift;
     double d_shift;
+    std::int64_t d_hold_samples;
     bool d_resamples;
     bool d_only_scales;
     int d_taps_before; ///< of all filters together

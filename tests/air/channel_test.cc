@@ -148,6 +148,10 @@ TEST(path, distorts_under_60_db_across_the_used_band_at_20_ppm)
                       -63);
         }
         EXPECT_LT(distortion_db(harsh_path(delay_profile::eva, 0), frequency, 99), -60);
+        for (const double ppm : { 0.3, -2.5, 9.9 }) {
+            EXPECT_LT(distortion_db({ .sender = { ppm * 1e-6, 0.4 } }, frequency, 0),
+                      -63);
+        }
         EXPECT_LT(distortion_db({ .delay_samples = 0.5 }, frequency, 0), -70);
     }
 }
@@ -169,7 +173,8 @@ TEST(path, gives_the_same_bits_for_any_cut_and_needs_only_its_source)
     const std::span<const sample> sent(burst);
     for (const path_config& config :
          { harsh_path(delay_profile::eva, 50), harsh_path(delay_profile::none, 0),
-           path_config{ .sender = { -400e-6, 0 } }, path_config{ .delay_samples = 5 } }) {
+           path_config{ .sender = { -400e-6, 0 } },
+           path_config{ .sender = { 2e-6, 0.03 } }, path_config{ .delay_samples = 5 } }) {
         path way(config);
         samples whole(34000), cut(whole.size());
         way.add(burst, 100, whole, 0, { 0.6F, 0.8F });
