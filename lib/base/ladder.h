@@ -13,8 +13,9 @@ inline constexpr int pilot_symbols = 3;
 inline constexpr int data_symbols = burst_symbols - pilot_symbols;
 inline constexpr int data_cells = data_symbols * used_bins;
 inline constexpr int code_tail_bits = 6;
-/// The sender's address before the payload, and CRC-32 after it.
-inline constexpr int packet_overhead_bytes = 2 + 4;
+/// A header before the payload, and CRC-32 after it.
+inline constexpr int packet_header_bytes = 3;
+inline constexpr int packet_overhead_bytes = packet_header_bytes + 4;
 
 /// A modulation and code: one rung of the ladder.
 struct mcs {

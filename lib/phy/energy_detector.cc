@@ -17,6 +17,9 @@ constexpr float least_floor = 1e-12F;
 /// change.
 constexpr float step_ratio = 1.5F;
 
+/// A rise that lasts this long is no passing burst.
+constexpr int steady_frames = 4;
+
 constexpr int most_averaged = 16;
 
 } // namespace
@@ -34,9 +37,11 @@ void noise_floor::measure(float quiet_power)
         return;
     }
     const float newest = std::max(quiet_power, least_floor);
-    const bool stands_alone = known() && newest > step_ratio * d_last;
-    d_reference = stands_alone ? std::min(d_reference, d_last) : newest;
-    d_last = newest;
+    if (known() && newest > step_ratio * d_reference && ++d_high_frames < steady_frames) {
+        return;
+    }
+    d_high_frames = 0;
+    d_reference = newest;
 
     if (d_reference > step_ratio * d_mean || d_mean > step_ratio * d_reference) {
         d_averaged = 0;

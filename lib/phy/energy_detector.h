@@ -27,7 +27,7 @@ public:
     float mean() const { return d_mean; }
 
 private:
-    float d_last = 0;
+    int d_high_frames = 0;
     int d_averaged = 0;
     float d_reference = 0;
     float d_mean = 0;

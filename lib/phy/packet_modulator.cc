@@ -31,17 +31,19 @@ packet_modulator::packet_modulator()
 {
 }
 
-void packet_modulator::run(int sender,
-                           int rung,
+void packet_modulator::run(packet_header header,
                            std::span<const std::uint8_t> payload,
                            sample* cells,
                            int stride)
 {
+    const int rung = header.rung;
     const mcs& format = ladder[rung];
     const auto message = std::span(d_message).first(format.packet_bytes());
-    message[0] = sender >> 8;
-    message[1] = sender & 0xff;
-    std::fill(std::ranges::copy(payload, message.begin() + 2).out, message.end(), 0);
+    message[0] = header.sender >> 8;
+    message[1] = header.sender & 0xff;
+    message[2] = header.reply_rung;
+    std::fill(std::ranges::copy(payload, message.begin() + packet_header_bytes).out,
+              message.end(), 0);
     seal(message);
     encode(message, d_codeword);
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "base/air_format.h"
+#include "phy/packet_header.h"
 
 #include <span>
 #include <vector>
@@ -16,8 +16,7 @@ public:
 
     /// The payload is at most the rung's payload_bytes(), and is padded with zeros.
     /// Writes burst_symbols rows of cells with unit power, `stride` apart.
-    void run(int sender,
-             int rung,
+    void run(packet_header header,
              std::span<const std::uint8_t> payload,
              sample* cells,
              int stride);

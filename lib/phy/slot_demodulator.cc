@@ -66,13 +66,13 @@ packet slot_demodulator::demodulate(const sample* cells, int channel)
         *soft++ = placed[place];
     }
     return { .channel = channel,
-             .rung = rung,
+             .header = { .rung = rung },
              .disturbance = disturbance / data_symbols };
 }
 
 codeword slot_demodulator::codeword_of(const packet& candidate)
 {
-    const int bytes = ladder[candidate.rung].packet_bytes();
+    const int bytes = ladder[candidate.header.rung].packet_bytes();
     return { std::span(d_soft).subspan(candidate.channel * most_bits,
                                        codeword_bits(bytes)),
              std::span(d_messages).subspan(candidate.channel * most_bytes, bytes) };
@@ -96,9 +96,11 @@ std::span<const packet> slot_demodulator::run(std::span<const sample> cells,
     for (packet& candidate : d_packets) {
         const auto message = codeword_of(candidate).message;
         if (unseal(message)) {
-            candidate.sender = message[0] << 8 | message[1];
+            packet_header& header = candidate.header;
+            header.sender = message[0] << 8 | message[1];
+            header.reply_rung = std::min<int>(message[2] & 0xf, ladder.size() - 1);
             candidate.payload =
-                message.subspan(2, ladder[candidate.rung].payload_bytes());
+                message.subspan(packet_header_bytes, ladder[header.rung].payload_bytes());
         }
     }
     std::erase_if(d_packets, [](const packet& each) { return each.payload.empty(); });

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "base/air_format.h"
+#include "phy/packet_header.h"
 #include "phy/viterbi.h"
 
 #include <span>
@@ -11,8 +11,7 @@ namespace gr::mcaloha::phy {
 
 struct packet {
     int channel;
-    int rung;
-    int sender;
+    packet_header header;
     /// Noise, interference and distortion for each cell, as seen on the constellation.
     float disturbance;
     std::span<const std::uint8_t> payload;

@@ -41,7 +41,9 @@ TEST(noise_floor, skips_a_burst_and_follows_a_step)
     EXPECT_EQ(after(1), 1);
     EXPECT_EQ(after(100), 1);
     EXPECT_EQ(after(1), 1);
-    EXPECT_EQ(after(100), 1);
+    for (int frame = 0; frame < 3; ++frame) {
+        EXPECT_EQ(after(100), 1);
+    }
     EXPECT_EQ(after(100), 100);
     EXPECT_EQ(after(INFINITY), 100);
     EXPECT_EQ(after(1), 1);

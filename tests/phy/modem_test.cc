@@ -70,7 +70,7 @@ TEST(packets, of_all_rungs_decode_side_by_side)
     for (int k = 0; k < std::ssize(ladder); ++k) {
         const int rung = (3 * k) % std::ssize(ladder);
         sent.push_back(random_bytes(ladder[rung].payload_bytes(), random));
-        packet_modulator().run(1000 + k, rung, sent[k], &cells[k * used_bins],
+        packet_modulator().run({ 1000 + k, rung, k }, sent[k], &cells[k * used_bins],
                                layout.subcarriers());
     }
     add_noise(cells, from_db(-25), random);
@@ -78,7 +78,8 @@ TEST(packets, of_all_rungs_decode_side_by_side)
     const auto packets = receiver.run(cells, 0xff);
     ASSERT_EQ(packets.size(), ladder.size());
     for (const packet& each : packets) {
-        EXPECT_EQ(each.sender, 1000 + each.channel);
+        EXPECT_EQ(each.header.sender, 1000 + each.channel);
+        EXPECT_EQ(each.header.reply_rung, each.channel);
         EXPECT_THAT(sent[each.channel], testing::ElementsAreArray(each.payload));
         EXPECT_NEAR(to_db(each.disturbance), -25, 0.8);
     }
@@ -95,7 +96,8 @@ TEST(packets, are_rarely_lost_at_the_snr_that_chooses_their_rung)
     for (int rung = 0; rung < std::ssize(ladder); ++rung) {
         int lost = 0;
         for (int n = 0; n < 600; ++n) {
-            sender.run(0, rung, random_bytes(100, random), cells.data(), used_bins);
+            sender.run({ .rung = rung }, random_bytes(100, random), cells.data(),
+                       used_bins);
             add_noise(cells, from_db(-ladder[rung].min_snr_db), random);
             lost += receiver.run(cells, 1).empty() ? 1 : 0;
         }

@@ -1,0 +1,15 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "base/ladder.h"
+
+namespace gr::mcaloha::phy {
+
+struct packet_header {
+    int sender = 0;
+    int rung = 0;
+    /// The fastest rung at which the sender hears the gateway, for the downlink.
+    int reply_rung = 0;
+};
+
+} // namespace gr::mcaloha::phy

@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "base/air_format.h"
+#include "station/outcome.h"
+
+#include <optional>
+#include <span>
+#include <vector>
+
+namespace gr::mcaloha::station {
+
+inline constexpr int most_downlink_slots = frame_slots / 2;
+inline constexpr int most_downlink_delay_frames = 7;
+
+struct slot_news {
+    outcome result = outcome::unknown;
+    int sender = 0; ///< if decoded
+    /// All the power above the floor, in steps of 0.5 dB: the sender's if it was alone,
+    /// and more than that of any one sender if not. None for a packet decoded out of a
+    /// collision.
+    std::optional<float> snr_db;
+
+    bool operator==(const slot_news&) const = default;
+};
+
+struct channel_news {
+    float floor_db = 0; ///< noise and steady interference, in steps of 0.1 dBFS
+    int senders = 0;
+
+    bool operator==(const channel_news&) const = default;
+};
+
+/// What the gateway tells all nodes once in a frame. It measures, and never assigns.
+struct beacon {
+    std::uint32_t frame = 0;
+    std::uint16_t epoch = 0; ///< drawn anew at each start of the gateway
+    int lag_steps = 0; ///< from the end of the slots reported to the start of this frame
+    int downlink_slots = 0;        ///< the last so many of a frame are the gateway's...
+    int downlink_delay_frames = 0; ///< ...in the frame this many after this one
+    std::vector<channel_news> channels;
+    std::vector<slot_news> slots; ///< [frame_slots][channel]
+
+    /// Negative in the first frames, where all is unknown.
+    std::int64_t first_slot() const
+    {
+        return (std::int64_t{ frame } - 1) * frame_slots - lag_steps * step_slots;
+    }
+    /// The news of one slot on every channel; empty for a slot that is not reported.
+    std::span<const slot_news> news_of(std::int64_t slot) const;
+
+    bool operator==(const beacon&) const = default;
+};
+
+/// Rounds and limits each value to what its field holds.
+std::vector<std::uint8_t> serialize(const beacon& contents);
+
+/// None if the bytes are too few or no beacon.
+std::optional<beacon> parse_beacon(std::span<const std::uint8_t> bytes, int channels);
+
+} // namespace gr::mcaloha::station

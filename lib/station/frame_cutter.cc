@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "station/frame_cutter.h"
+
+#include "phy/beacon_modulator.h"
+
+#include <utility>
+
+namespace gr::mcaloha::station {
+namespace {
+
+constexpr int quiet_part = -1;
+
+} // namespace
+
+frame_cutter::frame_cutter(const grid& layout,
+                           std::unique_ptr<frame_finder> finder,
+                           bool wants_uplink,
+                           listener events)
+    : d_grid(layout),
+      d_finder(std::move(finder)),
+      d_wants_uplink(wants_uplink),
+      d_events(std::move(events)),
+      d_mixer(layout.symbol_samples())
+{
+}
+
+void frame_cutter::set_time(std::int64_t device_sample)
+{
+    const std::int64_t back = d_in.now - device_sample;
+    if (d_started &&
+        back > 0) { // no sample is missing; they have other names from here on
+        d_finder->turn_back(back);
+        if (d_timing) {
+            d_timing->start -= back;
+        }
+    }
+    d_in.now = device_sample;
+}
+
+void frame_cutter::run(std::span<const sample>& in, std::span<sample>& out)
+{
+    d_in.samples = in;
+    if (!d_started && !in.empty()) {
+        d_started = true;
+        give(d_finder->start(d_in.now), 0);
+    }
+    while (d_started && cut(out)) {
+        auto found = d_finder->next_frame(d_in);
+        if (!found) {
+            break;
+        }
+        d_timing = found->timing;
+        d_part = quiet_part;
+        if (d_timing) {
+            d_mixer.tune(-d_timing->frequency, d_timing->dc);
+        }
+        give(std::move(*found), 0);
+    }
+    in = std::exchange(d_in.samples, {});
+}
+
+bool frame_cutter::finish(std::span<sample>& out)
+{
+    if (!std::exchange(d_ended, true)) {
+        d_in.now += 2 * d_grid.frame_samples();
+    }
+    if (!cut(out)) {
+        return false;
+    }
+    d_events.on_tick({ .steps_passed = d_steps_passed, .last = true });
+    return true;
+}
+
+segment frame_cutter::current() const
+{
+    const std::int64_t slot = d_timing->frame * frame_slots + std::max(d_part, 0);
+    return { d_part == quiet_part          ? segment::quiet
+             : d_timing->is_downlink(slot) ? segment::downlink
+                                           : segment::uplink,
+             slot };
+}
+
+std::int64_t frame_cutter::offset_of(int part) const
+{
+    return part == quiet_part ? d_grid.quiet_offset() : d_grid.slot_offset(part);
+}
+
+/// Goes on with the frame in hand, and tells whether that is done.
+bool frame_cutter::cut(std::span<sample>& out)
+{
+    while (d_timing) {
+        const segment part = current();
+        const std::int64_t last_of_step =
+            part.slot / step_slots * step_slots + step_slots - 1;
+        const bool passes = part.kind == segment::quiet || d_wants_uplink ||
+                            d_timing->is_downlink(last_of_step);
+        const int length = part.symbols() * d_grid.symbol_samples();
+        if (!(passes ? copy(part, out) : d_in.skip_to(next_needed() + length))) {
+            return false;
+        }
+        ++d_part;
+        if (part.ends_step()) {
+            d_steps_passed += passes ? 1 : 0;
+            give({ .timing = d_timing }, d_part);
+        }
+        if (d_part == frame_slots) {
+            d_timing.reset();
+        }
+    }
+    return true;
+}
+
+bool frame_cutter::copy(const segment& part, std::span<sample>& out)
+{
+    const int length = part.symbols() * d_grid.symbol_samples();
+    while (d_written < length) {
+        const std::int64_t from = next_needed();
+        if (!d_in.skip_to(from)) {
+            return false;
+        }
+        const auto end = from + std::min<std::int64_t>(length - d_written, out.size());
+        const std::int64_t lost = std::min(d_in.now, end) - from;
+        const auto fresh = d_in.take_until(end);
+        const std::size_t count = lost + fresh.size();
+        if (count == 0) {
+            return false;
+        }
+        if (d_written == 0) {
+            d_events.on_segment(part, out.data());
+        }
+        d_mixer.apply(fresh, d_written + lost,
+                      std::fill_n(out.data(), lost, lost_sample));
+        out = out.subspan(count);
+        d_written += static_cast<int>(count);
+    }
+    d_written = 0;
+    return true;
+}
+
+void frame_cutter::give(tick beat, int slots_done)
+{
+    if (d_ended) {
+        return;
+    }
+    beat.now = d_in.now;
+    beat.next = d_in.now + step_slots * d_grid.slot_samples();
+    if (beat.timing) {
+        const int until = slots_done < frame_slots
+                              ? d_grid.slot_offset(slots_done + step_slots)
+                              : d_grid.frame_samples() + phy::beacon_end(d_grid);
+        beat.next = std::max(beat.now, beat.timing->at(until) + d_grid.symbol_samples());
+    }
+    beat.steps_passed = d_steps_passed;
+    d_events.on_tick(std::move(beat));
+}
+
+} // namespace gr::mcaloha::station

@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/mixer.h"
+#include "station/frame_finder.h"
+
+#include <functional>
+#include <memory>
+
+namespace gr::mcaloha::station {
+
+/// A run of whole symbols on its way down the receive chain.
+struct segment {
+    enum kind_type { quiet, uplink, downlink };
+
+    kind_type kind;
+    std::int64_t slot; ///< for a quiet period, the one that follows
+
+    int symbols() const { return kind == quiet ? quiet_symbols : burst_symbols; }
+    bool ends_step() const { return kind != quiet && (slot + 1) % step_slots == 0; }
+};
+
+/// Cuts the quiet period and the slots out of a radio's stream, on the gateway's time and
+/// frequency, and ticks. Steps pass whole or not at all; lost samples pass as NaN.
+class frame_cutter
+{
+public:
+    struct listener {
+        /// The next sample to be written begins this segment.
+        std::function<void(const segment&, const sample* at)> on_segment;
+        std::function<void(tick)> on_tick;
+    };
+
+    /// Without `wants_uplink`, only steps that hold some downlink pass.
+    frame_cutter(const grid& layout,
+                 std::unique_ptr<frame_finder> finder,
+                 bool wants_uplink,
+                 listener events);
+
+    /// The device time of the next input sample: a later one than expected is a gap.
+    void set_time(std::int64_t device_sample);
+
+    /// Works until one of the spans is used up, and shortens both.
+    void run(std::span<const sample>& in, std::span<sample>& out);
+
+    /// After the last input: completes the frame. True once the last tick has been given.
+    bool finish(std::span<sample>& out);
+
+    /// There is output to write that needs no input.
+    bool behind() const { return d_timing && next_needed() < d_in.now; }
+
+private:
+    segment current() const;
+    std::int64_t offset_of(int part) const;
+    std::int64_t next_needed() const
+    {
+        return d_timing->at(offset_of(d_part)) + d_written;
+    }
+    bool cut(std::span<sample>& out);
+    bool copy(const segment& part, std::span<sample>& out);
+    void give(tick beat, int slots_done);
+
+    grid d_grid;
+    std::unique_ptr<frame_finder> d_finder;
+    bool d_wants_uplink;
+    listener d_events;
+    phy::mixer d_mixer;
+
+    timed_input d_in;
+    bool d_started = false;
+    bool d_ended = false;
+    std::optional<frame_timing> d_timing; ///< of the frame being cut
+    int d_part = 0;                       ///< its slot, or -1 for its quiet period
+    int d_written = 0;                    ///< of that part
+    std::int64_t d_steps_passed = 0;
+};
+
+} // namespace gr::mcaloha::station

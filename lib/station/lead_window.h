@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "station/tick.h"
+
+#include <algorithm>
+
+namespace gr::mcaloha::station {
+
+/// Which bursts a tick must hand to the radio: those for which the next would be too
+/// late.
+class lead_window
+{
+public:
+    lead_window(const grid& layout, double lead_s, double rate_hz)
+        : d_lead(std::llround(lead_s * rate_hz)), d_slack(layout.symbol_samples() / 2)
+    {
+    }
+
+    void advance(const tick& beat)
+    {
+        const bool turned_back = beat.now < d_now;
+        d_from = std::max(beat.now + d_lead / 2, turned_back ? 0 : horizon());
+        d_until = std::max(beat.next + d_lead, d_from + d_slack);
+        d_now = beat.now;
+    }
+
+    std::int64_t lead() const { return d_lead; }
+    /// After a gap, the time for some bursts has gone by.
+    bool missed(std::int64_t start) const { return start < d_from; }
+    bool due(std::int64_t start) const { return start < d_until; }
+    /// No later tick starts a burst before this, even if it moves the timing a little.
+    std::int64_t horizon() const { return d_until - d_slack; }
+
+private:
+    std::int64_t d_lead;
+    std::int64_t d_slack;
+    std::int64_t d_now = 0;
+    std::int64_t d_from = 0;
+    std::int64_t d_until = 0;
+};
+
+} // namespace gr::mcaloha::station

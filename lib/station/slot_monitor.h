@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/energy_detector.h"
+#include "station/frame_cutter.h"
+
+namespace gr::mcaloha::station {
+
+/// What the energy detector saw in one step.
+struct occupancy {
+    std::int64_t first_slot = 0;
+    std::vector<outcome> outcomes; ///< [slot][channel]; never `decoded`
+    std::vector<float> power;      ///< [slot][channel], for each cell
+    std::vector<float> floor; ///< for each channel, for each cell; 0 until it is known
+};
+
+/// Tells idle from busy on every channel, against the floor of the quiet periods.
+class slot_monitor
+{
+public:
+    /// A slot is busy above this multiple of the floor.
+    slot_monitor(const grid& layout, float busy_ratio);
+
+    void measure(const segment& part, std::span<const sample> cells);
+
+    /// Whole once a segment that ends a step has been measured.
+    const occupancy& step() const { return d_step; }
+
+private:
+    grid d_grid;
+    float d_busy_ratio;
+    std::vector<phy::noise_floor> d_floors;
+    occupancy d_step;
+};
+
+/// The SNR of all that stands above a floor.
+float snr_db_of(float power, float floor);
+
+} // namespace gr::mcaloha::station
