@@ -20,6 +20,7 @@ struct spec {
     std::string help;
     double min = std::numeric_limits<double>::lowest();
     double max = std::numeric_limits<double>::max(); ///< infinity lets "inf" through
+    std::string placeholder = "TEXT"; ///< what --help shows for the value of a string
 };
 
 enum class kind {

@@ -1,0 +1,5 @@
+file(GLOB sources CONFIGURE_DEPENDS *.cc)
+add_executable(mcaloha ${sources})
+target_link_libraries(mcaloha PRIVATE
+    gnuradio-mcaloha Boost::program_options nlohmann_json::nlohmann_json)
+install(TARGETS mcaloha)

@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "console.h"
+
+#include <fmt/core.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <atomic>
+#include <csignal>
+#include <cstdio>
+#include <ctime>
+
+namespace gr::mcaloha::app {
+
+namespace {
+
+using steady = std::chrono::steady_clock;
+
+constexpr auto redraw_interval = std::chrono::milliseconds(100);
+constexpr std::string_view wipe_line = "\r\033[K";
+constexpr int bar_cells = 24;
+
+/// `timeout` and shells send one signal twice: to the process and to its group.
+constexpr std::int64_t repeated_signal_ms = 1000;
+std::atomic<std::int64_t> first_signal_ms = -1;
+
+bool errors_go_to_terminal() { return isatty(STDERR_FILENO) != 0; }
+
+std::size_t terminal_columns()
+{
+    winsize size{};
+    return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col
+                                                                           : 80;
+}
+
+void print_error_text(const std::string& text) { std::fputs(text.c_str(), stderr); }
+
+extern "C" void on_stop_signal(int signal)
+{
+    timespec now{};
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    const std::int64_t now_ms =
+        now.tv_sec * std::int64_t{ 1000 } + now.tv_nsec / 1'000'000;
+    std::int64_t first_ms = -1;
+    if (!first_signal_ms.compare_exchange_strong(first_ms, now_ms) &&
+        now_ms - first_ms >= repeated_signal_ms) {
+        std::signal(signal, SIG_DFL);
+        std::raise(signal);
+    }
+}
+
+} // namespace
+
+void warn(std::string_view message)
+{
+    print_error_text(fmt::format("{}mcaloha: warning: {}\n",
+                                 errors_go_to_terminal() ? wipe_line : "", message));
+}
+
+status_line::status_line()
+    : d_on_terminal(errors_go_to_terminal()), d_next_draw(steady::now() + redraw_interval)
+{
+}
+
+status_line::~status_line()
+{
+    if (d_on_terminal) {
+        print_error_text(std::string(wipe_line));
+    }
+}
+
+bool status_line::due() const { return d_on_terminal && steady::now() >= d_next_draw; }
+
+void status_line::show(std::string_view text)
+{
+    if (due()) {
+        d_next_draw = steady::now() + redraw_interval;
+        print_error_text(
+            fmt::format("{}{:.{}}", wipe_line, text, terminal_columns() - 1));
+    }
+}
+
+progress_bar::progress_bar(std::int64_t total, std::string unit)
+    : d_total(total), d_unit(std::move(unit)), d_start(steady::now())
+{
+}
+
+void progress_bar::update(std::int64_t done)
+{
+    if (!d_line.due() || done <= 0 || d_total <= 0) {
+        return;
+    }
+    const double share = std::min(1.0, static_cast<double>(done) / d_total);
+    const std::chrono::duration<double> spent = steady::now() - d_start;
+    const auto left_s = static_cast<std::int64_t>(spent.count() * (1 - share) / share);
+    d_line.show(fmt::format("{:3.0f}% [{:{}}] {} of {} {}, {}:{:02} left", 100 * share,
+                            std::string(static_cast<std::size_t>(share * bar_cells), '#'),
+                            bar_cells, done, d_total, d_unit, left_s / 60, left_s % 60));
+}
+
+void catch_stop_signals()
+{
+    std::signal(SIGINT, on_stop_signal);
+    std::signal(SIGTERM, on_stop_signal);
+}
+
+bool stop_requested() { return first_signal_ms >= 0; }
+
+} // namespace gr::mcaloha::app
