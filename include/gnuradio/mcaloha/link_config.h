@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+namespace gr::mcaloha {
+
+/// Which PDU gives way when a queue is full.
+enum class queue_policy {
+    drop_newest, ///< the one that arrives
+    drop_oldest, ///< the oldest of which nothing has been sent
+};
+
+/// How a station queues and resends its PDUs. A gateway has such a queue for each
+/// destination.
+struct link_config {
+    int queue_packets = 1024;
+    int queue_bytes = 2 << 20;
+    queue_policy when_full = queue_policy::drop_newest;
+    /// How often a piece of a PDU is sent again before the PDU is dropped; 0 never
+    /// resends.
+    int retry_limit = 100;
+};
+
+} // namespace gr::mcaloha

@@ -1,0 +1,1 @@
+mcaloha_library(link USES mcaloha-base mcaloha-config)

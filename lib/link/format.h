@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "base/air_format.h"
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+/// What a slot's payload holds: one header, then pieces of PDUs. See docs/link.md.
+namespace gr::mcaloha::link {
+
+using bytes = std::vector<std::uint8_t>;
+using byte_view = std::span<const std::uint8_t>;
+
+inline constexpr int max_pdu_bytes = 64 << 10;
+
+/// As a destination: every node.
+inline constexpr int all_nodes = gateway_address;
+
+inline constexpr int uplink_header_bytes = 8;
+inline constexpr int downlink_header_bytes = 14;
+inline constexpr int acknowledgement_bytes = 13;
+inline constexpr int piece_header_bytes = 3;
+inline constexpr int piece_offset_bytes = 2; ///< absent from a PDU's first piece
+inline constexpr int max_piece_bytes = 1023;
+
+/// A PDU this much smaller than the payload fills exactly one uplink slot.
+inline constexpr int packet_overhead_bytes = uplink_header_bytes + piece_header_bytes;
+
+/// Sessions and sequence numbers travel in 24 bits.
+inline constexpr std::uint32_t field_mask = 0xffffff;
+
+/// A sender starts no PDU this far ahead of the oldest that it may still resend.
+inline constexpr int window_packets = 4096;
+inline constexpr int window_bytes = 256 << 10;
+/// Downlink payloads to one node that can await their acknowledgement.
+inline constexpr int window_payloads = 64;
+
+/// What a node has received of the downlink payloads that were addressed to it.
+struct acknowledgement {
+    std::uint32_t epoch = 0;
+    std::uint16_t next = 0;     ///< payloads with lower numbers have come, or never will
+    std::uint64_t received = 0; ///< bit i: payload `next - 1 - i` came
+
+    bool operator==(const acknowledgement&) const = default;
+};
+
+/// What both directions say about the sender's stream of PDUs.
+struct stream_header {
+    std::uint32_t session = 0; ///< changes when the sender restarts
+    std::uint32_t base = 0;    ///< no more will come of PDUs with lower sequence numbers
+    bool resends = true;       ///< if not, what is missing is not worth waiting for
+
+    bool operator==(const stream_header&) const = default;
+};
+
+struct uplink_header {
+    stream_header stream;
+    std::uint8_t epoch = 0; ///< the low byte of that of the gateway for which it is meant
+    std::optional<acknowledgement> ack;
+
+    bool operator==(const uplink_header&) const = default;
+};
+
+struct downlink_header {
+    stream_header stream;
+    int destination = all_nodes;
+    std::uint32_t node_session = 0; ///< the one for which it is meant
+    std::uint16_t number = 0;
+    bool poll = false; ///< asks for an acknowledgement, and does not use up its number
+
+    bool operator==(const downlink_header&) const = default;
+};
+
+/// A PDU, or a part of one.
+struct piece {
+    int after_base = 0; ///< its sequence number less the header's base
+    int offset = 0;
+    bool last = true;
+    byte_view data;
+};
+
+/// The bytes that a piece takes besides its data.
+constexpr int piece_overhead(int offset)
+{
+    return piece_header_bytes + (offset > 0 ? piece_offset_bytes : 0);
+}
+
+/// Fills a payload from its start. What is left unwritten is zero, which ends the pieces.
+class payload_writer
+{
+public:
+    explicit payload_writer(std::span<std::uint8_t> payload);
+
+    int room() const { return static_cast<int>(d_rest.size()); }
+    /// These throw std::length_error if there is no room.
+    void write(const uplink_header& header);
+    void write(const downlink_header& header);
+    void write(const piece& part);
+
+private:
+    void write(const stream_header& stream, unsigned flags);
+    std::span<std::uint8_t> claim(std::size_t count);
+    void put(std::uint64_t value, int count);
+
+    std::span<std::uint8_t> d_rest;
+};
+
+/// These take any bytes, and give no header if the payload is malformed anywhere, goes
+/// the other way, is of another version or is secured. The pieces point into the payload.
+std::optional<uplink_header> parse_uplink(byte_view payload, std::vector<piece>& pieces);
+std::optional<downlink_header> parse_downlink(byte_view payload,
+                                              std::vector<piece>& pieces);
+
+} // namespace gr::mcaloha::link
