@@ -124,8 +124,7 @@ void agent::run_policy(const slot_counts& seen, bool exact)
             .idle = d_estimator.idle(),
             .other_senders = d_other_senders,
             .slots = seen.slots,
-            .backlog =
-                seen.slots > 0 ? static_cast<double>(seen.had_data) / seen.slots : 1.0,
+            .backlog = seen.backlog(),
             .exact = exact,
         };
         adopt(d_started ? d_policy->update(view) : d_policy->start(view));

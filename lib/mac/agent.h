@@ -40,6 +40,8 @@ public:
 
     /// The length of the present turn.
     int turn_slots() const { return d_turn_slots; }
+    /// If so its turn is due at once.
+    bool has_lost_its_channel() const { return d_channel_lost; }
     /// Gives the policy its turn now, on all that was seen since the last.
     void take_turn(const slot_counts& seen);
     /// The same on true values: v(k), and the number of other users on each channel.

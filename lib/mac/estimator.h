@@ -34,6 +34,10 @@ struct slot_counts {
 
     void add(const slot_report& slot);
     void clear();
+    double backlog() const
+    {
+        return slots > 0 ? static_cast<double>(had_data) / slots : 1.0;
+    }
 };
 
 /// Turns counts of slots into v(k) and b(k). A channel with no samples keeps its values.

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sim/sim_config.h"
+
+#include "base/decibel.h"
+#include "base/ladder.h"
+#include "base/refuse.h"
+#include "link/format.h"
+
+#include <algorithm>
+#include <numbers>
+
+namespace gr::mcaloha::sim {
+
+void declare(config::schema& settings, sim_config& config)
+{
+    declare(settings, config.network);
+    settings.add_choice(
+        { "utility", "",
+          "shannon: W log2(1 + SNR); modem: the rates that loopback gets" },
+        config.utility, { "shannon", "modem" });
+    settings.add(
+        { "bandwidth-hz", "Hz", "W of one channel, for the shannon utility", 1, 1e12 },
+        config.bandwidth_hz);
+    settings.add(
+        { "queue-packets", "", "With load: the packets that a user can hold", 1, 1e6 },
+        config.queue_packets);
+}
+
+void resolve(sim_config& config)
+{
+    resolve(config.network);
+    config::schema::of(config).check();
+    if (config.utility == utility_kind::shannon && rung_named(config.network.mcs)) {
+        refuse("mcs is {}, which needs utility modem", config.network.mcs);
+    }
+}
+
+matrix utility_bps(const sim_config& config, matrix snr_db)
+{
+    const auto held = rung_named(config.network.mcs);
+    const double slot_s =
+        grid(config.network.channels).mean_slot_s(config.network.rate_hz);
+    const auto rate_bps = [&](double db) {
+        if (config.utility == utility_kind::shannon) {
+            return config.bandwidth_hz * std::log1p(from_db(db)) / std::numbers::ln2;
+        }
+        const auto rung = choose_rung(db, held);
+        return rung ? 8 * (ladder[*rung].payload_bytes() - link::packet_overhead_bytes) /
+                          slot_s
+                    : 0.0;
+    };
+    for (auto& row : snr_db) {
+        std::ranges::transform(row, row.begin(), rate_bps);
+    }
+    return snr_db;
+}
+
+} // namespace gr::mcaloha::sim

@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "sim/scenario.h"
+
+namespace gr::mcaloha::sim {
+
+enum class utility_kind { shannon, modem };
+
+/// The settings of `mcaloha sim`.
+struct sim_config {
+    scenario network;
+    utility_kind utility = utility_kind::shannon;
+    double bandwidth_hz = 10e6;
+    int queue_packets = 1000;
+};
+
+void declare(config::schema& settings, sim_config& config);
+
+/// Resolves the scenario too.
+void resolve(sim_config& config);
+
+/// u of each user on each channel at these SNRs.
+matrix utility_bps(const sim_config& config, matrix snr_db);
+
+} // namespace gr::mcaloha::sim

@@ -1,0 +1,180 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sim/simulated_user.h"
+
+#include "base/air_format.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::mcaloha::sim {
+
+simulated_user::simulated_user(const sim_config& config, int index)
+    : d_gaps(config.network.seed, "gaps", index),
+      d_index(index),
+      d_seen{ .channels = std::vector<mac::channel_counts>(config.network.channels) },
+      d_agent(policy_of(config.network, index),
+              config.network.channels,
+              index,
+              config.network.seed),
+      d_idle_at_start(config.network.channels),
+      d_true_probs(config.network.channels)
+{
+    if (config.network.load) {
+        d_queue.emplace(config.queue_packets,
+                        rng(config.network.seed, "arrivals", index));
+    }
+}
+
+void simulated_user::arrive(const channel_news& news)
+{
+    d_present = true;
+    begin_watching(news);
+    take_turn(news);
+}
+
+void simulated_user::depart(const channel_news& news)
+{
+    d_present = false;
+    d_next_turn = never;
+    follow_agent(news);
+}
+
+void simulated_user::set_arrival_rate(std::int64_t slot, double packets)
+{
+    if (d_queue) {
+        d_queue->set_arrival_rate(slot, d_present ? packets : 0.0);
+    }
+}
+
+void simulated_user::send(const batch& now, std::vector<transmission>& sent)
+{
+    slot_mask slots = 0;
+    while (d_next_attempt < now.end()) {
+        slots |= slot_mask{ 1 } << (d_next_attempt - now.start);
+        draw_next_attempt(d_next_attempt + 1);
+    }
+    if (d_queue) {
+        const auto filled = d_queue->send(now, slots);
+        slots = filled.slots;
+        d_seen.had_data += filled.had_data;
+    }
+    while (slots != 0) {
+        const slot_mask together = d_agent.current().hops ? slots & -slots : slots;
+        const int channel = d_agent.next_channel();
+        const int count = count_slots(together);
+        sent.push_back({ d_index, channel, together });
+        d_seen.channels[channel].sent += count;
+        d_attempts += count;
+        slots ^= together;
+    }
+}
+
+void simulated_user::miss_other_channels(const transmission& own,
+                                         std::span<const slot_mask> idle)
+{
+    for (int k = 0; k < std::ssize(idle); ++k) {
+        if (k != own.channel) {
+            d_seen.channels[k].known -= count_slots(own.slots);
+            d_seen.channels[k].idle -= count_slots(own.slots & idle[k]);
+        }
+    }
+}
+
+void simulated_user::count_deliveries(int channel, int packets)
+{
+    d_seen.channels[channel].delivered += packets;
+    d_delivered += packets;
+    d_rate_sum_bps += packets * utility_bps(channel);
+}
+
+void simulated_user::take_turn(const channel_news& news)
+{
+    d_seen.slots = news.slot - d_turn_start;
+    if (!d_queue) {
+        d_seen.had_data = d_seen.slots;
+    }
+    if (news.truth) {
+        take_exact_turn(*news.truth);
+    } else {
+        for (int k = 0; k < std::ssize(d_seen.channels); ++k) {
+            auto& counts = d_seen.channels[k];
+            counts.known += d_seen.slots - counts.sent;
+            counts.idle += news.idle_slots[k] - d_idle_at_start[k];
+            counts.judged = counts.sent;
+        }
+        d_agent.set_senders(news.senders);
+        d_agent.take_turn(d_seen);
+    }
+    begin_watching(news);
+    d_next_turn = news.slot + d_agent.turn_slots();
+    follow_agent(news);
+}
+
+void simulated_user::take_exact_turn(const mac::contention& truth)
+{
+    const auto channels = d_true_probs.size();
+    std::array<double, max_channels> others_idle;
+    std::array<int, max_channels> other_users;
+    for (int k = 0; k < std::ssize(d_true_probs); ++k) {
+        others_idle[k] = truth.others_idle(k, d_true_probs[k]);
+        other_users[k] = truth.users(k) - (d_true_probs[k] > 0);
+    }
+    d_backlog = d_seen.backlog();
+    d_agent.take_exact_turn(d_seen, std::span(others_idle).first(channels),
+                            std::span(other_users).first(channels));
+}
+
+void simulated_user::follow_agent(const channel_news& news)
+{
+    strategy own = current();
+    d_mean_gap = -1 / std::log1p(-own.attempt_prob);
+    d_next_attempt = never;
+    if (own.attempt_prob > 0) {
+        draw_next_attempt(news.slot);
+    }
+    if (d_present && d_agent.has_lost_its_channel()) {
+        d_next_turn = news.slot;
+    }
+    if (news.truth) {
+        own.attempt_prob *= d_backlog;
+        news.truth->remove(d_true_probs);
+        mac::spread_over_channels(own, d_agent.utility_bps(), d_true_probs);
+        news.truth->add(d_true_probs);
+    }
+}
+
+void simulated_user::begin_watching(const channel_news& news)
+{
+    d_seen.clear();
+    d_turn_start = news.slot;
+    std::ranges::copy(news.idle_slots, d_idle_at_start.begin());
+}
+
+void simulated_user::draw_next_attempt(std::int64_t from)
+{
+    // The whole part of an exponential variable is geometric.
+    const double gap = std::min<double>(max_slots, d_mean_gap * d_gaps.exponential());
+    d_next_attempt = from + static_cast<std::int64_t>(gap);
+}
+
+void simulated_user::reset_counters()
+{
+    d_attempts = d_delivered = 0;
+    d_rate_sum_bps = 0;
+    d_uncounted_switches = d_agent.switches();
+}
+
+user_result simulated_user::report(std::int64_t counted_slots) const
+{
+    const auto utility = d_agent.utility_bps();
+    return { .last = current(),
+             .present = d_present,
+             .utility_bps = { utility.begin(), utility.end() },
+             .switches = d_agent.switches() - d_uncounted_switches,
+             .attempts = d_attempts,
+             .delivered = d_delivered,
+             .rate_bps = d_rate_sum_bps / std::max<std::int64_t>(counted_slots, 1),
+             .packets = d_queue ? std::optional(d_queue->counts()) : std::nullopt };
+}
+
+} // namespace gr::mcaloha::sim

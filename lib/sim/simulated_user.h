@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "mac/agent.h"
+#include "mac/contention.h"
+#include "sim/packet_queue.h"
+#include "sim/sim_config.h"
+
+namespace gr::mcaloha::sim {
+
+/// What one user sent on one channel in a batch.
+struct transmission {
+    int user;
+    int channel;
+    slot_mask slots;
+};
+
+/// What has happened on the channels, as far as anybody has been told.
+struct channel_news {
+    std::int64_t slot = 0;
+    std::span<const std::int64_t> idle_slots; ///< since the run began
+    std::span<const int> senders;
+    mac::contention* truth = nullptr; ///< for the ideal monitor only
+};
+
+/// A user in the simulator: its agent, its traffic and its counters.
+///
+/// It costs nothing in a batch in which it neither sends nor has its turn. The gaps
+/// between attempts are drawn, not each slot, and the idle slots of a turn are the
+/// difference of two totals that all users share.
+class simulated_user
+{
+public:
+    simulated_user(const sim_config& config, int index);
+
+    bool present() const { return d_present; }
+    void arrive(const channel_news& news);
+    void depart(const channel_news& news);
+    void set_utility(std::span<const double> utility_bps)
+    {
+        d_agent.set_utility(utility_bps);
+    }
+    void set_arrival_rate(std::int64_t slot, double packets);
+
+    /// The first slot in which send() has something to do.
+    std::int64_t next_sending() const
+    {
+        return d_queue && d_present ? 0 : d_next_attempt;
+    }
+    void send(const batch& now, std::vector<transmission>& sent);
+    /// With its own monitor a user misses all other channels while it sends.
+    void miss_other_channels(const transmission& own, std::span<const slot_mask> idle);
+    void count_deliveries(int channel, int packets);
+    std::optional<packet_queue>& queue() { return d_queue; }
+
+    std::int64_t next_turn() const { return d_next_turn; }
+    void take_turn(const channel_news& news);
+    /// Follows what the agent has done out of turn.
+    void follow_agent(const channel_news& news);
+
+    strategy current() const { return d_present ? d_agent.current() : strategy{}; }
+    double utility_bps(int channel) const { return d_agent.utility_bps()[channel]; }
+
+    void reset_counters();
+    user_result report(std::int64_t counted_slots) const;
+
+private:
+    void begin_watching(const channel_news& news);
+    void take_exact_turn(const mac::contention& truth);
+    void draw_next_attempt(std::int64_t from);
+
+    std::int64_t d_next_attempt = never;
+    double d_mean_gap = 0; ///< 1 / log(1/(1 - P))
+    rng d_gaps;
+    int d_index;
+    bool d_present = false;
+    std::int64_t d_attempts = 0;
+    std::int64_t d_delivered = 0;
+    double d_rate_sum_bps = 0;
+    mac::slot_counts d_seen; ///< in mid-turn: its own slots, and less those it missed
+    mac::agent d_agent;
+
+    std::int64_t d_next_turn = never;
+    std::int64_t d_turn_start = 0;
+    std::vector<std::int64_t> d_idle_at_start;
+    int d_uncounted_switches = 0;
+    double d_backlog = 1;
+    std::vector<double> d_true_probs; ///< what it has added to the truth
+    std::optional<packet_queue> d_queue;
+};
+
+} // namespace gr::mcaloha::sim

@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "mac/sender_census.h"
+#include "sim/simulated_user.h"
+
+namespace gr::mcaloha::sim {
+
+/// The network slot by slot, without I/Q: a packet arrives if nobody else sends on its
+/// channel. Memory does not grow with the slots.
+class simulator
+{
+public:
+    /// Refuses settings that are out of range or do not fit each other.
+    explicit simulator(sim_config config);
+
+    /// As resolved.
+    const sim_config& config() const { return d_config; }
+    std::int64_t slot() const { return d_slot; }
+    bool done() const { return d_slot >= d_config.network.slots; }
+
+    /// Runs on for a few milliseconds of CPU time, or to the end.
+    void advance();
+
+    /// What has been measured so far.
+    result report();
+
+private:
+    batch next_batch() const;
+    void apply_events();
+    void apply_interference();
+    void take_turns();
+    void contend(const batch& now);
+    slot_mask draw_bursts(const batch& now, int channel);
+    void deliver(const batch& now, const transmission& sent, slot_mask slots);
+    void count_outcomes(const batch& now, int channel);
+    void reset_counters();
+
+    channel_news news();
+    void note_changes(int user);
+    std::span<const int> users_due(const std::vector<std::int64_t>& slots,
+                                   std::int64_t before);
+
+    sim_config d_config;
+    stopwatch d_stopwatch;
+    matrix d_snr_db;
+    std::vector<absence> d_absences;
+    std::vector<interference> d_interferences;
+    std::int64_t d_slot = 0;
+    std::int64_t d_next_event = 0;
+
+    std::vector<simulated_user> d_users;
+    // Copies from the users, side by side so that they can be scanned quickly.
+    std::vector<std::int64_t> d_next_sending;
+    std::vector<std::int64_t> d_next_turn;
+    std::vector<int> d_due;
+
+    mac::sender_census d_census;
+    mac::contention d_truth;
+    std::vector<std::int64_t> d_idle_slots;
+    std::vector<double> d_burst_share; ///< of each channel's slots
+    rng d_bursts;
+
+    // Of the present batch.
+    std::vector<transmission> d_sent;
+    std::vector<slot_mask> d_idle;
+    std::vector<slot_mask> d_collided;
+
+    std::vector<channel_result> d_outcomes;
+    delay_histogram d_delays;
+    std::optional<trace_recorder> d_trace;
+};
+
+/// A whole run.
+result simulate(sim_config config);
+
+} // namespace gr::mcaloha::sim

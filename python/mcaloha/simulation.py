@@ -1,0 +1,89 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The slot simulator."""
+
+import json
+import os
+import textwrap
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _sim
+
+
+class Result(dict[str, Any]):
+    """The contents of a result file, with the users' columns as arrays too."""
+
+    def _column(self, key: str) -> NDArray[Any]:
+        return np.array([user[key] for user in self["users"]])
+
+    @property
+    def channel(self) -> NDArray[np.int64]:
+        """Each user's channel at the end of the run, or -1 if it has none."""
+        channels = (user["channel"] for user in self["users"])
+        return np.array([-1 if channel is None else channel for channel in channels])
+
+    @property
+    def attempt_prob(self) -> NDArray[np.float64]:
+        return self._column("attempt_prob")
+
+    @property
+    def utility_bps(self) -> NDArray[np.float64]:
+        """A row for each user, a column for each channel."""
+        return self._column("utility_bps")
+
+    @property
+    def rate_bps(self) -> NDArray[np.float64]:
+        return self._column("rate_bps")
+
+    @property
+    def delivered(self) -> NDArray[np.int64]:
+        return self._column("delivered")
+
+    @property
+    def switches(self) -> NDArray[np.int64]:
+        return self._column("switches")
+
+    @property
+    def ratio_to_optimum(self) -> float:
+        """The geometric mean rate over the optimum's; NaN if nobody can send."""
+        best = self["optimum_geomean_rate_bps"]
+        return self["geomean_rate_bps"] / best if best else float("nan")
+
+    def trace(self, key: str) -> NDArray[np.float64]:
+        """One series of a run with trace=True, with a row for each interval.
+
+        `slot` is where each interval ends. `channel`, `attempt_prob` and `rate_bps` have
+        a column for each user; `idle`, `success` and `collision` one for each channel.
+        """
+        if "trace" not in self:
+            raise ValueError("this result has no trace; run with trace=True")
+        trace = self["trace"]
+        if key == "slot":
+            return np.array(trace["slot"], dtype=float)
+        rows = trace["channels"] if key in trace["channels"][0] else trace["users"]
+        return np.array([row[key] for row in rows], dtype=float).T
+
+
+def simulate(scenario: str | os.PathLike[str] = "", **settings: Any) -> Result:
+    """Runs `mcaloha sim` on a scenario file, on keywords, or on both.
+
+    Keywords are the flags with `_` for `-`. Lists may be arrays, `events` is a list of
+    dicts, and `policy` may be a subclass of Policy. A bad setting raises ValueError.
+    """
+    return Result(json.loads(_sim.simulate(os.fspath(scenario), settings)))
+
+
+def _keyword_help() -> str:
+    lines = (
+        f"{setting['name'].replace('-', '_')}: {setting['description']}"
+        for setting in json.loads(_sim.sim_settings())
+    )
+    return "\n".join(
+        textwrap.fill(line, 90, initial_indent=" " * 4, subsequent_indent=" " * 8)
+        for line in lines
+    )
+
+
+simulate.__doc__ = f"{simulate.__doc__}\n{_keyword_help()}"
