@@ -3,11 +3,12 @@
 
 #include "base/random.h"
 
-#include <boost/crc.hpp>
+#include <zlib.h>
 
 #include <algorithm>
 #include <array>
 #include <cstring>
+#include <functional>
 
 namespace gr::mcaloha::phy {
 namespace {
@@ -62,9 +63,9 @@ void scramble(std::span<std::uint8_t> message)
 
 std::array<std::uint8_t, check_bytes> check_of(std::span<const std::uint8_t> message)
 {
-    boost::crc_32_type crc;
-    crc.process_bytes(message.data(), message.size() - check_bytes);
-    const auto byte = [&](int n) { return static_cast<std::uint8_t>(crc() >> 8 * n); };
+    // zlib's is several times as fast as Boost's.
+    const auto crc = crc32_z(0, message.data(), message.size() - check_bytes);
+    const auto byte = [&](int n) { return static_cast<std::uint8_t>(crc >> 8 * n); };
     return { byte(0), byte(1), byte(2), byte(3) };
 }
 

@@ -43,25 +43,32 @@ HWY_INLINE float total(float_vector v)
 }
 
 /// Not inlined, so that a span's last samples pass through the very same instructions.
-HWY_NOINLINE void mix_vectors(const sample* in,
-                              std::size_t count,
+HWY_NOINLINE void mix_vectors(std::span<const sample> in,
                               sample offset,
                               const sample* ramp,
                               sample phasor,
-                              float limit,
                               sample* out)
 {
     const float_tag d;
     const auto bias = repeat(offset);
     const auto turn = repeat(phasor);
-    const auto bound = hn::Set(d, limit);
-    for (std::size_t i = 0; i < 2 * count; i += hn::Lanes(d)) {
-        const auto z = times(hn::Sub(load(in, i), bias), times(load(ramp, i), turn));
-        // A comparison, where Min and Max would turn the NaN of a lost sample into a
-        // number.
-        const auto held =
-            hn::IfThenElse(hn::Gt(hn::Abs(z), bound), hn::CopySign(bound, z), z);
-        hn::StoreU(held, d, reinterpret_cast<float*>(out) + i);
+    for (std::size_t i = 0; i < 2 * in.size(); i += hn::Lanes(d)) {
+        const auto z =
+            times(hn::Sub(load(in.data(), i), bias), times(load(ramp, i), turn));
+        hn::StoreU(z, d, reinterpret_cast<float*>(out) + i);
+    }
+}
+
+void limit_vectors(std::span<const sample> in,
+                   const sample* ramp,
+                   float limit,
+                   sample* out)
+{
+    const float_tag d;
+    for (std::size_t i = 0; i < 2 * in.size(); i += hn::Lanes(d)) {
+        const auto z = times(load(ramp, i), load(in.data(), i));
+        hn::StoreU(hn::Clamp(z, hn::Set(d, -limit), hn::Set(d, limit)), d,
+                   reinterpret_cast<float*>(out) + i);
     }
 }
 
@@ -114,6 +121,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::mcaloha::phy {
 
 HWY_EXPORT(mix_vectors);
+HWY_EXPORT(limit_vectors);
 HWY_EXPORT(demap_symbol);
 HWY_EXPORT(sum_energy);
 
@@ -121,22 +129,29 @@ void mix(std::span<const sample> in,
          sample offset,
          const sample* ramp,
          sample phasor,
-         float limit,
          sample* out)
 {
     constexpr std::size_t widest = 8;
     const auto kernel = HWY_DYNAMIC_DISPATCH(mix_vectors);
     const std::size_t rest = in.size() % widest;
     const std::size_t whole = in.size() - rest;
-    kernel(in.data(), whole, offset, ramp, phasor, limit, out);
+    kernel(in.first(whole), offset, ramp, phasor, out);
     if (rest > 0) {
         std::array<sample, widest> last{};
         std::array<sample, widest> last_ramp{};
         std::copy_n(&in[whole], rest, last.begin());
         std::copy_n(ramp + whole, rest, last_ramp.begin());
-        kernel(last.data(), widest, offset, last_ramp.data(), phasor, limit, last.data());
+        kernel(last, offset, last_ramp.data(), phasor, last.data());
         std::copy_n(last.begin(), rest, out + whole);
     }
+}
+
+void mix_and_limit(std::span<const sample> in,
+                   const sample* ramp,
+                   float limit,
+                   sample* out)
+{
+    HWY_DYNAMIC_DISPATCH(limit_vectors)(in, ramp, limit, out);
 }
 
 sample demap(const sample* cells,

@@ -9,14 +9,19 @@
 /// Inner loops that VOLK lacks, in vector code chosen at run time.
 namespace gr::mcaloha::phy {
 
-/// out = (in - offset) * ramp * phasor, with I and Q each held within ±limit. A sample's
-/// result does not depend on its place in the span.
+/// out = (in - offset) * ramp * phasor. A sample's result does not depend on its place in
+/// the span.
 void mix(std::span<const sample> in,
          sample offset,
          const sample* ramp,
          sample phasor,
-         float limit,
          sample* out);
+
+/// out = in * ramp, with I and Q each held within ±limit. The count is a multiple of 8.
+void mix_and_limit(std::span<const sample> in,
+                   const sample* ramp,
+                   float limit,
+                   sample* out);
 
 /// Turns one symbol of one channel into soft bits, for Gray-coded square QAM with
 /// `levels` bits on each axis. With z = cells * weights * phasor, the constellation's

@@ -3,6 +3,7 @@
 
 #include "phy/kernels.h"
 
+#include <algorithm>
 #include <numbers>
 
 namespace gr::mcaloha::phy {
@@ -15,7 +16,12 @@ std::complex<double> phasor_after(double cycles)
 
 } // namespace
 
-mixer::mixer(int period, float limit) : d_ramp(period, 1.0F), d_limit(limit) {}
+mixer::mixer(int period) : d_ramp(period, 1.0F) {}
+
+std::complex<double> mixer::period_turn() const
+{
+    return phasor_after(d_frequency * d_ramp.size());
+}
 
 void mixer::tune(double frequency, sample dc)
 {
@@ -24,21 +30,26 @@ void mixer::tune(double frequency, sample dc)
         return;
     }
     d_frequency = frequency;
-    const auto step = phasor_after(frequency);
-    std::complex<double> phasor = 1;
-    for (sample& entry : d_ramp) {
-        entry = phasor;
-        phasor *= step;
+    auto turn = phasor_after(frequency);
+    for (std::size_t known = 1; known < d_ramp.size(); known *= 2, turn *= turn) {
+        std::transform(d_ramp.begin(),
+                       d_ramp.begin() + std::min(known, d_ramp.size() - known),
+                       d_ramp.begin() + known,
+                       [by = sample(turn)](sample phasor) { return phasor * by; });
     }
 }
 
 void mixer::apply(std::span<const sample> in, std::int64_t position, sample* out) const
 {
+    if (d_frequency == 0 && d_dc == sample()) {
+        std::ranges::copy(in, out);
+        return;
+    }
     while (!in.empty()) {
         const std::int64_t within = position % std::ssize(d_ramp);
         const auto count = std::min(std::ssize(in), std::ssize(d_ramp) - within);
         const sample phasor(phasor_after(d_frequency * (position - within)));
-        mix(in.first(count), d_dc, &d_ramp[within], phasor, d_limit, out);
+        mix(in.first(count), d_dc, &d_ramp[within], phasor, out);
         in = in.subspan(count);
         position += count;
         out += count;

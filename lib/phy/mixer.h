@@ -3,7 +3,6 @@
 
 #include "base/air_format.h"
 
-#include <limits>
 #include <span>
 #include <vector>
 
@@ -14,8 +13,7 @@ namespace gr::mcaloha::phy {
 class mixer
 {
 public:
-    /// `limit` bounds I and Q on the way out.
-    explicit mixer(int period, float limit = std::numeric_limits<float>::infinity());
+    explicit mixer(int period);
 
     /// In cycles for each sample. `dc` is taken off first.
     void tune(double frequency, sample dc = {});
@@ -23,9 +21,14 @@ public:
     /// `position` is that of in[0]; the phase is 0 at position 0.
     void apply(std::span<const sample> in, std::int64_t position, sample* out) const;
 
+    /// The phasors of the first `period` positions, and the turn from one period to the
+    /// next.
+    std::span<const sample> ramp() const { return d_ramp; }
+    std::complex<double> period_turn() const;
+
 private:
-    std::vector<sample> d_ramp; ///< the first `period` phasors
-    float d_limit;
+    std::vector<sample> d_ramp;
+
     double d_frequency = 0;
     sample d_dc;
 };

@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/ofdm.h"
 
+#include "phy/kernels.h"
+
 #include <algorithm>
 #include <cmath>
 
 namespace gr::mcaloha::phy {
 namespace {
 
-void copy_channel(const sample* __restrict in, float scale, sample* __restrict out)
+void copy_channel(const sample* __restrict in, auto scale, sample* __restrict out)
 {
     for (int bin = 0; bin < used_bins; ++bin) {
         out[bin] = in[bin] * scale;
@@ -50,23 +52,28 @@ void analyzer::run(std::span<const sample> symbols, sample* cells)
 synthesizer::synthesizer(const grid& layout, float limit)
     : d_grid(layout),
       d_fft(layout.fft_size(), fft::inverse),
-      d_mixer(layout.symbol_samples(), limit)
+      d_mixer(layout.symbol_samples()),
+      d_limit(limit)
 {
 }
 
 void synthesizer::run(
     std::span<const sample> cells, int first, int count, float gain, sample* out)
 {
-    const float scale = gain * unitary_scale(d_grid);
+    // The shift's phase at the start of a symbol goes on its few cells, not on its many
+    // samples.
+    std::complex<double> scale = gain * unitary_scale(d_grid);
+    const auto turn = d_mixer.period_turn();
+    const sample* ramp = d_mixer.ramp().data();
     const int prefix = d_grid.prefix_samples();
     std::ranges::fill(d_fft.in(), sample());
-    for (std::int64_t at = 0; !cells.empty(); at += d_grid.symbol_samples()) {
+    for (; !cells.empty(); out += d_grid.symbol_samples(), scale *= turn) {
         for (int k = first; k < first + count; ++k, cells = cells.subspan(used_bins)) {
-            copy_channel(cells.data(), scale, &d_fft.in()[d_grid.first_index(k)]);
+            copy_channel(cells.data(), sample(scale), &d_fft.in()[d_grid.first_index(k)]);
         }
         const auto body = d_fft.execute();
-        d_mixer.apply(body.last(prefix), at, out + at);
-        d_mixer.apply(body, at + prefix, out + at + prefix);
+        mix_and_limit(body.last(prefix), ramp, d_limit, out);
+        mix_and_limit(body, ramp + prefix, d_limit, out + prefix);
     }
 }
 

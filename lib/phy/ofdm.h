@@ -4,6 +4,8 @@
 #include "phy/fft.h"
 #include "phy/mixer.h"
 
+#include <limits>
+
 /// OFDM symbols to cells and back. Cells lie as [symbol][channel][subcarrier]. Both ways
 /// keep power: white noise of power N0 gives cells of power N0.
 namespace gr::mcaloha::phy {
@@ -47,6 +49,7 @@ private:
     grid d_grid;
     fft d_fft;
     mixer d_mixer;
+    float d_limit;
 };
 
 /// The gain that brings cells of unit power on that many channels to burst_rms.

@@ -51,6 +51,7 @@ void packet_modulator::run(packet_header header,
     std::uint8_t* bits = d_bits.data();
     std::fill_n(bits, data_symbols * row_bits, 0);
     const std::uint8_t* next = d_codeword.data();
+#pragma GCC unroll 4
     for (const std::uint16_t place : bit_places(rung)) {
         bits[place] = *next++;
     }

@@ -180,12 +180,26 @@ void spread(std::span<const std::int8_t> soft, std::int8_t* out, int lanes)
     }
 }
 
-void trace_back(const std::uint8_t* survivors, int lanes, std::span<std::uint8_t> message)
+/// Each byte waits for a load that the last one names, so the codewords go side by side.
+void trace_back(const std::uint8_t* survivors,
+                int lanes,
+                std::span<const codeword> words,
+                int longest)
 {
-    unsigned state = 0;
-    for (std::size_t n = message.size(); n > 0; --n) {
-        message[n - 1] = survivors[(4 * n + state / 16) * lanes + state % 16];
-        state = message[n - 1] >> 2;
+    std::array<std::span<std::uint8_t>, most_lanes / 16> messages;
+    std::ranges::transform(words, messages.begin(), &codeword::message);
+    std::array<unsigned, messages.size()> states{};
+    for (std::size_t n = longest; n > 0; --n) {
+        const std::uint8_t* row = survivors + 4 * n * lanes;
+#pragma GCC unroll 4
+        for (std::size_t i = 0; i < messages.size(); ++i) {
+            if (n <= messages[i].size()) {
+                const std::uint8_t byte =
+                    row[states[i] / 16 * lanes + 16 * i + states[i] % 16];
+                messages[i][n - 1] = byte;
+                states[i] = byte >> 2;
+            }
+        }
     }
 }
 
@@ -208,9 +222,7 @@ void viterbi::decode(std::span<const codeword> batch)
         }
         HWY_DYNAMIC_DISPATCH(walk_trellis)
         (d_soft.data(), longest + 1, d_survivors.data());
-        for (std::size_t i = 0; i < count; ++i) {
-            trace_back(&d_survivors[16 * i], lanes, batch[i].message);
-        }
+        trace_back(d_survivors.data(), lanes, batch.first(count), longest);
         batch = batch.subspan(count);
     }
 }

@@ -122,11 +122,11 @@ TEST_P(vector_code, viterbi_finds_a_path_as_good_as_the_plain_decoder)
     }
 }
 
-TEST_P(vector_code, mixer_shifts_and_limits_whatever_the_cuts)
+TEST_P(vector_code, mixer_shifts_whatever_the_cuts)
 {
     const auto in = white_noise(1000, 1, d_random);
     const sample dc(0.1F, -0.2F);
-    mixer shifter(176, 0.8F);
+    mixer shifter(176);
     shifter.tune(0.0123, dc);
     std::vector<sample> whole(in.size());
     std::vector<sample> cut(in.size());
@@ -140,8 +140,21 @@ TEST_P(vector_code, mixer_shifts_and_limits_whatever_the_cuts)
         const sample plain =
             (in[n] - dc) *
             sample(std::polar(1.0, 2 * std::numbers::pi * 0.0123 * (5 + n)));
-        EXPECT_NEAR(whole[n].real(), std::clamp(plain.real(), -0.8F, 0.8F), 1e-5);
-        EXPECT_NEAR(whole[n].imag(), std::clamp(plain.imag(), -0.8F, 0.8F), 1e-5);
+        EXPECT_LT(std::abs(whole[n] - plain), 1e-5);
+    }
+}
+
+TEST_P(vector_code, limiter_matches_a_plain_loop)
+{
+    const auto in = white_noise(160, 1, d_random);
+    const auto ramp = white_noise(160, 1, d_random);
+    std::vector<sample> out(160);
+    mix_and_limit(in, ramp.data(), 0.8F, out.data());
+    for (int n = 0; n < 160; ++n) {
+        EXPECT_NEAR(out[n].real(), std::clamp((in[n] * ramp[n]).real(), -0.8F, 0.8F),
+                    1e-5);
+        EXPECT_NEAR(out[n].imag(), std::clamp((in[n] * ramp[n]).imag(), -0.8F, 0.8F),
+                    1e-5);
     }
 }
 
