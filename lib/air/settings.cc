@@ -12,8 +12,8 @@ constexpr int most_medium_users = 1000;
 
 void declare_times(config::schema& settings, double& start_s, double& end_s)
 {
-    settings.add({ "start-s", "s", "When it begins", 0, 1e9 }, start_s);
-    settings.add({ "end-s", "s", "When it ends", 0, endless }, end_s);
+    settings.add({ "start-s", "s", "when it begins", 0, 1e9 }, start_s);
+    settings.add({ "end-s", "s", "when it ends", 0, endless }, end_s);
 }
 
 void check_times(std::string_view what, double start_s, double end_s)
@@ -36,34 +36,34 @@ void check_node_list(std::string_view name, const std::vector<double>& values, i
 void declare(config::schema& settings, impairment_config& config)
 {
     settings.add(
-        { "freq-hz", "Hz", "Carrier frequency, which turns ppm into an offset", 0, 1e11 },
+        { "freq-hz", "Hz", "carrier frequency, which turns ppm into an offset", 0, 1e11 },
         config.freq_hz);
     settings.add({ "clock-ppm", "ppm",
-                   "Each node's oscillator is off by a draw of up to this, either way", 0,
+                   "each node's oscillator is off by a draw of up to this, either way", 0,
                    100 },
                  config.clock_ppm);
     settings.add(
         { "clock-error-ppm", "ppm",
-          "A set oscillator error on top of that: one value, or one for each node", -100,
+          "a set oscillator error on top of that: one value, or one for each node", -100,
           100 },
         config.clock_error_ppm);
     settings.add({ "start-spread-s", "s",
-                   "Each node starts at a random time up to this after the gateway", 0,
+                   "each node starts at a random time up to this after the gateway", 0,
                    3600 },
                  config.start_spread_s);
     settings.add({ "time-origin-s", "s",
-                   "Each radio's device time starts from a draw of up to this", 0, 4e9 },
+                   "each radio's device time starts from a draw of up to this", 0, 4e9 },
                  config.time_origin_s);
     settings.add(
         { "distance-m", "m",
-          "From the gateway, for the delay alone: one value, or one for each node", 0,
+          "from the gateway, for the delay alone: one value, or one for each node", 0,
           1e5 },
         config.distance_m);
     settings.add_choice(
         { "multipath", "", "3GPP delay profile of each link to the gateway" },
         config.multipath, { "none", "epa", "eva" });
     settings.add({ "doppler-hz", "Hz",
-                   "Above 0, each link to the gateway fades in time at this rate", 0,
+                   "above 0, each link to the gateway fades in time at this rate", 0,
                    1000 },
                  config.doppler_hz);
     settings.add(
@@ -76,23 +76,23 @@ void declare(config::schema& settings, impairment_config& config)
                    deaf_snr_db, 60 },
                  config.neighbour_snr_db);
     settings.add(
-        { "beacon-loss", "", "Chance that a node misses a beacon altogether", 0, 1 },
+        { "beacon-loss", "", "chance that a node misses a beacon altogether", 0, 1 },
         config.beacon_loss);
     settings.add({ "noise-dbfs", "dBFS",
-                   "Noise power in each receiver; all that it hears of others follows it",
+                   "noise power in each receiver; all that it hears of others follows it",
                    -140, 0 },
                  config.noise_dbfs);
     settings.add({ "noise-drift-db", "dB",
-                   "Each receiver's noise floor swings by this, either way", 0, 30 },
+                   "each receiver's noise floor swings by this, either way", 0, 30 },
                  config.noise_drift_db);
     settings.add({ "noise-drift-period-s", "s",
-                   "Time for one whole swing of the noise floor", 0.01, 1e6 },
+                   "time for one whole swing of the noise floor", 0.01, 1e6 },
                  config.noise_drift_period_s);
     settings.add(
-        { "dc-offset-dbfs", "dBFS", "Power of a DC offset in each receiver", -140, 0 },
+        { "dc-offset-dbfs", "dBFS", "power of a DC offset in each receiver", -140, 0 },
         config.dc_offset_dbfs);
     settings.add(
-        { "clip-dbfs", "dBFS", "Level at which each receiver clips I and Q", -140, 0 },
+        { "clip-dbfs", "dBFS", "level at which each receiver clips I and Q", -140, 0 },
         config.clip_dbfs);
 }
 
@@ -100,52 +100,52 @@ void declare(config::schema& settings, interferer_config& config)
 {
     settings.add_choice(
         { "kind", "",
-          "Steady noise, bursts of noise, or a tone in each channel's centre" },
+          "steady noise, bursts of noise, or a tone in each channel's centre" },
         config.kind, { "noise", "bursts", "tone" });
-    settings.add({ "channels", "", "The channels that it takes; all if none is named", 0,
+    settings.add({ "channels", "", "the channels that it takes; all if none is named", 0,
                    max_channels - 1 },
                  config.channels);
-    settings.add({ "level-db", "dB", "Its power over the noise of each of those channels",
+    settings.add({ "level-db", "dB", "its power over the noise of each of those channels",
                    -100, 100 },
                  config.level_db);
     declare_times(settings, config.start_s, config.end_s);
-    settings.add({ "burst-s", "s", "Length of one burst", 1e-5, 1e3 }, config.burst_s);
-    settings.add({ "duty", "", "Share of the time that bursts fill", 0, 1 }, config.duty);
-    settings.add({ "enabled", "", "Whether it is switched on at first" }, config.enabled);
+    settings.add({ "burst-s", "s", "length of one burst", 1e-5, 1e3 }, config.burst_s);
+    settings.add({ "duty", "", "share of the time that bursts fill", 0, 1 }, config.duty);
+    settings.add({ "enabled", "", "whether it is switched on at first" }, config.enabled);
 }
 
 void declare(config::schema& settings, fade_config& config)
 {
-    settings.add({ "port", "", "The station: 0 is the gateway and n + 1 node n", 0,
+    settings.add({ "port", "", "the station: 0 is the gateway and n + 1 node n", 0,
                    most_medium_users },
                  config.port);
     declare_times(settings, config.start_s, config.end_s);
     settings.add(
-        { "loss-db", "dB", "Loss on all its links; inf makes it absent", 0, endless },
+        { "loss-db", "dB", "loss on all its links; inf makes it absent", 0, endless },
         config.loss_db);
 }
 
 void declare(config::schema& settings, medium_config& config)
 {
-    settings.add({ "users", "", "Number of nodes", 1, most_medium_users }, config.users);
-    settings.add({ "channels", "", "Number of channels", 1, max_channels },
+    settings.add({ "users", "", "number of nodes", 1, most_medium_users }, config.users);
+    settings.add({ "channels", "", "number of channels", 1, max_channels },
                  config.channels);
-    settings.add({ "rate-hz", "Hz", "Sample rate", 1e4, 1e9 }, config.rate_hz);
+    settings.add({ "rate-hz", "Hz", "sample rate", 1e4, 1e9 }, config.rate_hz);
     settings.add({ "snr-db", "dB",
                    "Es/N0 on a used subcarrier: one value, one for each channel, or such "
                    "a row for each user",
                    -endless, 100 },
                  config.snr_db);
-    settings.add({ "seed", "", "The same seed gives the same samples" }, config.seed);
-    settings.add({ "duration-s", "s", "Air time after which the run ends", 0, endless },
+    settings.add({ "seed", "", "the same seed gives the same samples" }, config.seed);
+    settings.add({ "duration-s", "s", "air time after which the run ends", 0, endless },
                  config.duration_s);
-    settings.add({ "real-time", "", "Run no faster than the wall clock" },
+    settings.add({ "real-time", "", "run no faster than the wall clock" },
                  config.real_time);
     declare(settings, config.impairments);
     settings.add_list(
-        { "interferers", "", "Foreign transmitters that all stations hear" },
+        { "interferers", "", "foreign transmitters that all stations hear" },
         config.interferers);
-    settings.add_list({ "fades", "", "Times in which a station is weaker or absent" },
+    settings.add_list({ "fades", "", "times in which a station is weaker or absent" },
                       config.fades);
 }
 
