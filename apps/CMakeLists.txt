@@ -2,4 +2,6 @@ file(GLOB sources CONFIGURE_DEPENDS *.cc)
 add_executable(mcaloha ${sources})
 target_link_libraries(mcaloha PRIVATE
     gnuradio-mcaloha Boost::program_options nlohmann_json::nlohmann_json)
-install(TARGETS mcaloha)
+
+set(lab_python_dir ../python)
+configure_file(mcaloha-lab.in ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/mcaloha-lab @ONLY)

@@ -1,0 +1,2 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The `mcaloha-lab` program. Its modules are not a public API."""
