@@ -71,12 +71,15 @@ char separator_of(const std::vector<std::string_view>& lines)
         const bool padding = letter == '\t' && unquoted.ends_with(',');
         unquoted += quoted || padding ? '"' : letter;
     }
-    for (const char separator : { ';', '\t', ',', ' ' }) {
+    for (const char separator : { ';', '\t', ',' }) {
         if (trimmed(unquoted).find(separator) != std::string_view::npos) {
             return separator;
         }
     }
-    return ',';
+    const auto numbers = std::ranges::count_if(split(unquoted, ' '), [](auto word) {
+        return word.find_first_of(digits) != word.npos;
+    });
+    return numbers > 1 ? ' ' : ',';
 }
 
 /// Excel's "sep=;".

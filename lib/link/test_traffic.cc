@@ -96,6 +96,13 @@ test_traffic::test_traffic(int address,
 {
 }
 
+void test_traffic::set_rate(double packets_per_slot)
+{
+    if (!backlogged()) {
+        d_packets_per_slot = packets_per_slot;
+    }
+}
+
 link_config test_traffic::adapted(const link_config& config) const
 {
     return backlogged() ? link_config{ .retry_limit = 0 } : config;

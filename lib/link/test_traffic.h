@@ -33,6 +33,8 @@ public:
     test_traffic(int address, std::optional<double> packets_per_slot, std::uint64_t seed);
 
     bool backlogged() const { return !d_packets_per_slot; }
+    /// Has no effect on backlogged traffic.
+    void set_rate(double packets_per_slot);
     /// The sender's config for this traffic: backlogged traffic is never resent.
     link_config adapted(const link_config& config) const;
 
