@@ -1,0 +1,1 @@
+mcaloha_gtest(config USES mcaloha-config)

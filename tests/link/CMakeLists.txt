@@ -1,0 +1,1 @@
+mcaloha_gtest(link USES mcaloha-link)

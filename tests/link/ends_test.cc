@@ -1,0 +1,349 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "base/ladder.h"
+#include "link/gateway_end.h"
+#include "link/test_traffic.h"
+
+#include <gmock/gmock.h>
+
+#include <numeric>
+
+namespace gr::mcaloha::link {
+namespace {
+
+using testing::ElementsAre;
+using testing::IsEmpty;
+using testing::Pair;
+
+constexpr int own_address = 3;
+constexpr int own_epoch = 0x1234;
+constexpr int own_session = 99;
+constexpr int slot_bytes = ladder[1].payload_bytes();
+
+static_assert(ladder.back().payload_bytes() - packet_overhead_bytes <= max_piece_bytes);
+
+bytes counting(int size, int first = 0)
+{
+    bytes pdu(size);
+    std::iota(pdu.begin(), pdu.end(), first);
+    return pdu;
+}
+
+class ends : public testing::Test
+{
+protected:
+    void SetUp() override { configure({}); }
+
+    void configure(const link_config& config)
+    {
+        const auto note = [this](const report& told) {
+            reports.emplace_back(told.id, told.result);
+        };
+        node.emplace(config, own_session, note);
+        node->set_epoch(own_epoch);
+        gateway.emplace(config, own_epoch, note);
+    }
+
+    /// Fills the next slot, and tells nobody.
+    bytes emit(int size = slot_bytes)
+    {
+        bytes payload(size);
+        node->fill(++slot, payload);
+        return payload;
+    }
+
+    void uplink(bool arrives, int size = slot_bytes)
+    {
+        const bytes payload = emit(size);
+        if (arrives) {
+            if (const auto feedback =
+                    at_gateway.receive(own_address, slot, payload, keep)) {
+                gateway->on_feedback(*feedback);
+            }
+        }
+        node->on_slot_report(slot, arrives);
+    }
+
+    /// One frame's downlink. Returns the packets that it took.
+    int downlink(bool arrives = true)
+    {
+        slot += frame_slots;
+        const auto size_of = [](int) { return slot_bytes; };
+        const int packets = gateway->packets_waiting(slot, size_of, 1000);
+        for (int i = 0; i < packets; ++i) {
+            const bytes payload = gateway->next_packet(slot, size_of).value().payload;
+            if (const auto ack =
+                    arrives ? at_node.receive(slot, payload, keep) : std::nullopt) {
+                node->on_feedback(*ack);
+            }
+        }
+        EXPECT_FALSE(gateway->next_packet(slot, size_of));
+        return packets;
+    }
+
+    std::optional<node_sender> node;
+    std::optional<gateway_sender> gateway;
+    node_receiver at_node{ own_address, own_session };
+    gateway_receiver at_gateway{ own_epoch };
+    std::int64_t slot = 0;
+    std::vector<std::pair<std::uint64_t, fate>> reports;
+    std::vector<bytes> received;
+    std::vector<std::int64_t> completed_in;
+    delivery_handler keep = [this](const delivery& got) {
+        received.emplace_back(got.pdu.begin(), got.pdu.end());
+        completed_in.push_back(got.slot);
+    };
+};
+
+TEST_F(ends, a_pdu_of_the_payload_less_the_overhead_fills_exactly_one_slot)
+{
+    for (const mcs& rung : ladder) {
+        for (const int excess : { 0, 1 }) {
+            node->push(counting(rung.payload_bytes() - packet_overhead_bytes + excess),
+                       0);
+            uplink(true, rung.payload_bytes());
+            EXPECT_EQ(node->has_data(), excess > 0) << rung.name;
+            uplink(true);
+        }
+    }
+    EXPECT_EQ(received.size(), 2 * ladder.size());
+}
+
+TEST_F(ends, small_pdus_share_a_slot)
+{
+    const int fitting = (slot_bytes - uplink_header_bytes) / (piece_header_bytes + 1);
+    for (int i = 0; i < fitting; ++i) {
+        node->push(counting(1, i), i);
+    }
+    uplink(true);
+    ASSERT_EQ(received.size(), fitting);
+    EXPECT_EQ(received.front(), bytes{ 0 });
+    EXPECT_EQ(received.back(), counting(1, fitting - 1));
+}
+
+TEST_F(ends, the_largest_pdu_arrives_and_sizes_beyond_the_limits_are_reported)
+{
+    EXPECT_FALSE(node->push({}, 1));
+    EXPECT_FALSE(node->push(counting(max_pdu_bytes + 1), 2));
+    EXPECT_TRUE(node->push(counting(max_pdu_bytes), 3));
+    while (node->has_data()) {
+        uplink(true);
+    }
+    EXPECT_THAT(received, ElementsAre(counting(max_pdu_bytes)));
+    EXPECT_THAT(reports, ElementsAre(Pair(1, fate::bad_size), Pair(2, fate::bad_size),
+                                     Pair(3, fate::delivered)));
+}
+
+TEST_F(ends, a_lost_piece_is_cut_again_for_a_slower_rate)
+{
+    node->push(counting(900), 0);
+    uplink(false, ladder.back().payload_bytes());
+    while (node->has_data()) {
+        uplink(true, ladder.front().payload_bytes());
+    }
+    EXPECT_THAT(received, ElementsAre(counting(900)));
+}
+
+TEST_F(ends, a_pdu_waits_for_an_older_one_and_keeps_the_slot_that_completed_it)
+{
+    node->push(counting(10), 0);
+    emit();
+    node->push(counting(20), 1);
+    uplink(true);
+    EXPECT_THAT(received, IsEmpty());
+    EXPECT_THAT(reports, IsEmpty());
+    uplink(true);
+    EXPECT_THAT(received, ElementsAre(counting(10), counting(20)));
+    EXPECT_THAT(completed_in, ElementsAre(3, 2));
+}
+
+TEST_F(ends, a_burst_with_no_report_is_sent_again_and_delivered_once)
+{
+    node->push(counting(10), 0);
+    at_gateway.receive(own_address, 1, emit(), keep);
+    node->advance(node_sender::report_timeout_slots);
+    EXPECT_FALSE(node->has_data());
+    node->advance(node_sender::report_timeout_slots + 1);
+    ASSERT_TRUE(node->has_data());
+    uplink(true);
+    EXPECT_EQ(received.size(), 1);
+    EXPECT_EQ(at_gateway.counters().duplicate_pieces, 1);
+}
+
+TEST_F(ends, the_retry_limit_counts_sendings_after_the_first)
+{
+    for (const int retry_limit : { 0, 3 }) {
+        configure({ .retry_limit = retry_limit });
+        node->push(counting(10), 0);
+        for (slot = 0; node->has_data();) {
+            uplink(false);
+        }
+        EXPECT_EQ(slot, retry_limit + 1);
+        EXPECT_EQ(reports.back().second, fate::retry_limit);
+    }
+}
+
+TEST_F(ends, a_new_epoch_drops_only_what_the_old_gateway_may_have_delivered)
+{
+    node->push(counting(10), 0);
+    emit();
+    node->push(counting(2 * slot_bytes), 1);
+    emit();
+    node->set_epoch(own_epoch + 1);
+    at_gateway = gateway_receiver(own_epoch + 1);
+    for (slot = 0; node->has_data();) {
+        uplink(true);
+    }
+    EXPECT_THAT(reports,
+                ElementsAre(Pair(0, fate::peer_restarted), Pair(1, fate::delivered)));
+    EXPECT_THAT(received, ElementsAre(counting(2 * slot_bytes)));
+}
+
+TEST_F(ends, a_full_queue_drops_by_its_policy)
+{
+    for (const auto policy : { queue_policy::drop_newest, queue_policy::drop_oldest }) {
+        configure({ .queue_packets = 2, .queue_bytes = 1024, .when_full = policy });
+        node->push(counting(1000), 0);
+        EXPECT_EQ(node->room().packets, 1);
+        EXPECT_EQ(node->room().bytes, 24);
+        node->push(counting(25), 1);
+    }
+    EXPECT_THAT(reports,
+                ElementsAre(Pair(1, fate::queue_full), Pair(0, fate::queue_full)));
+}
+
+TEST_F(ends, settings_out_of_range_are_refused)
+{
+    EXPECT_THROW(node_sender({ .queue_packets = 0 }, 0), std::invalid_argument);
+    EXPECT_THROW(node_sender({ .queue_bytes = 10 }, 0), std::invalid_argument);
+    EXPECT_THROW(gateway_sender({ .retry_limit = -1 }, 0), std::invalid_argument);
+}
+
+TEST_F(ends, a_recording_that_starts_and_ends_anywhere_gives_its_whole_pdus)
+{
+    gateway_receiver recording(std::nullopt);
+    node->push(counting(slot_bytes), 0);
+    node->push(counting(30), 1);
+    emit();
+    recording.receive(own_address, 2, emit(), keep);
+    recording.flush(keep);
+    EXPECT_THAT(received, ElementsAre(counting(30)));
+    EXPECT_EQ(recording.counters().abandoned, 1);
+    EXPECT_EQ(recording.held_bytes(), 0);
+}
+
+TEST_F(ends, the_downlink_takes_air_time_only_for_data)
+{
+    EXPECT_EQ(downlink(), 0);
+    gateway->push(own_address, counting(500), 0);
+    EXPECT_EQ(downlink(), 1) << "a poll, since the node has never spoken";
+    uplink(true);
+    EXPECT_EQ(downlink(), 3);
+    uplink(true);
+    EXPECT_THAT(received, ElementsAre(counting(500)));
+    EXPECT_THAT(reports, ElementsAre(Pair(0, fate::delivered)));
+    EXPECT_FALSE(node->has_data());
+    for (int frame = 0; frame < 100; ++frame) {
+        EXPECT_EQ(downlink(), 0);
+    }
+}
+
+TEST_F(ends, a_node_takes_what_is_for_all_and_not_what_is_for_another)
+{
+    gateway->on_feedback({ own_address + 1, own_session });
+    gateway->push(own_address + 1, counting(10), 0);
+    gateway->push(all_nodes, counting(300), 1);
+    downlink();
+    EXPECT_THAT(received, ElementsAre(counting(300)));
+    EXPECT_THAT(reports, ElementsAre(Pair(1, fate::delivered)));
+    EXPECT_FALSE(node->has_data());
+}
+
+TEST_F(ends, a_silent_node_costs_a_few_polls_and_then_its_queue)
+{
+    gateway->push(own_address, counting(10), 0);
+    int packets = 0;
+    for (int frame = 0; frame < 1000; ++frame) {
+        packets += downlink(false);
+    }
+    EXPECT_EQ(packets, gateway_sender::max_polls);
+    EXPECT_THAT(reports, ElementsAre(Pair(0, fate::unreachable)));
+}
+
+TEST_F(ends, a_full_queue_to_one_node_leaves_room_for_others_up_to_a_shared_limit)
+{
+    configure({ .queue_packets = 1 });
+    for (int address = 0; address < gateway_sender::full_queues; ++address) {
+        EXPECT_TRUE(gateway->push(address, counting(1), 0));
+        EXPECT_FALSE(gateway->push(address, counting(1), 0));
+    }
+    EXPECT_EQ(gateway->room(1000).packets, 0);
+    EXPECT_FALSE(gateway->push(1000, counting(1), 0));
+}
+
+TEST_F(ends, payload_numbers_wrap)
+{
+    gateway->on_feedback({ own_address, own_session });
+    const int pdus = 70'000;
+    for (int id = 0; id < pdus; ++id) {
+        gateway->push(own_address, counting(1), id);
+        downlink(id % 1000 != 0);
+        uplink(true);
+    }
+    EXPECT_EQ(gateway->counters().delivered, pdus);
+    EXPECT_EQ(received.size(), pdus);
+}
+
+TEST_F(ends, backlogged_traffic_fills_each_attempt_and_never_resends)
+{
+    test_traffic traffic(own_address, std::nullopt, 1);
+    configure(traffic.adapted({}));
+    for (int attempt = 0; attempt < 100; ++attempt) {
+        const int size = ladder[attempt % ladder.size()].payload_bytes();
+        traffic.on_attempt(*node, slot + 1, size);
+        uplink(attempt % 2 == 0, size);
+        ASSERT_FALSE(node->has_data());
+    }
+    ASSERT_EQ(received.size(), 50);
+    const auto last = read_test_pdu(own_address, received.back()).value();
+    EXPECT_TRUE(last.intact);
+    EXPECT_EQ(last.sequence, 98);
+    EXPECT_EQ(last.arrival_slot, completed_in.back());
+}
+
+TEST_F(ends, arrivals_are_poisson)
+{
+    const double rate = 0.7;
+    const int slots = 50'000;
+    test_traffic traffic(own_address, rate, 1);
+    int empty_slots = 0;
+    for (int i = 0; i < slots; ++i) {
+        const auto before = node->counters().offered;
+        traffic.on_slot(*node, i, slot_bytes);
+        empty_slots += node->counters().offered == before ? 1 : 0;
+    }
+    // Four standard errors each.
+    const double empty = std::exp(-rate);
+    EXPECT_NEAR(node->counters().offered, rate * slots, 4 * std::sqrt(rate * slots));
+    EXPECT_NEAR(empty_slots, empty * slots, 4 * std::sqrt(empty * (1 - empty) * slots));
+}
+
+TEST(test_pdu, any_changed_byte_size_or_sender_shows)
+{
+    bytes pdu(100);
+    write_test_pdu(own_address, 5, 1000, pdu);
+    const auto passes = [](int sender, byte_view candidate) {
+        const auto read = read_test_pdu(sender, candidate);
+        return read && read->intact;
+    };
+    EXPECT_TRUE(passes(own_address, pdu));
+    EXPECT_FALSE(passes(own_address + 1, pdu));
+    EXPECT_FALSE(passes(own_address, byte_view(pdu).first(99)));
+    for (std::uint8_t& byte : pdu) {
+        byte ^= 0x10;
+        EXPECT_FALSE(passes(own_address, pdu));
+        byte ^= 0x10;
+    }
+}
+
+} // namespace
+} // namespace gr::mcaloha::link
