@@ -1,0 +1,275 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The pictures of a report."""
+
+import io
+import math
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap, to_rgb
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import EngFormatter, MaxNLocator
+
+from .result_file import SHARES, Array, RunResult, Trace
+
+STYLE = {
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 11,
+    "font.size": 9.5,
+    "figure.constrained_layout.h_pad": 0.08,
+    "legend.frameon": False,
+    "legend.labelspacing": 0.15,
+    "text.parse_math": False,  # A file's name may have a $ in it.
+}
+WIDTH_INCHES = 10
+DOTS_PER_INCH = 140
+# Told apart with any colour vision, and in grey.
+OUTCOME_COLOURS = {
+    "idle": "#e9ecef",
+    "success": "#0072b2",
+    "collision": "#e69f00",
+    "unknown": "#555555",
+}
+RECENT_SLOTS = 200
+MOST_LINES = 100
+MOST_NAMED_LINES = 10
+SMOOTHED_POINTS = 30
+
+
+@dataclass
+class Picture:
+    name: str
+    caption: str
+    png: bytes
+
+
+def canvas(rows: int, row_inches: float, columns: int = 1) -> tuple[Figure, list[Axes]]:
+    figure = Figure((WIDTH_INCHES, rows * row_inches), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
+
+
+def picture(name: str, caption: str, figure: Figure) -> Picture:
+    png = io.BytesIO()
+    figure.savefig(png, format="png", dpi=DOTS_PER_INCH, metadata={"Software": None})
+    return Picture(name, caption, png.getvalue())
+
+
+def whole_numbers() -> MaxNLocator:
+    return MaxNLocator(integer=True, min_n_ticks=1)
+
+
+def side_legend(axes: Axes, handles: Sequence[object], labels: Sequence[str]) -> None:
+    axes.legend(handles, labels, loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def smoothed(trace: Trace, series: Array) -> Array:
+    """The mean over the last thirtieth of the run: one interval alone is mostly noise."""
+    span = max(len(series) // SMOOTHED_POINTS, 1)
+    weights = np.diff(trace.edges)[:, np.newaxis] * ~np.isnan(series)
+
+    def trailing(values: Array) -> Array:
+        sums = np.cumsum(values, axis=0)
+        sums[span:] = sums[span:] - sums[:-span]
+        return sums
+
+    return trailing(np.nan_to_num(series) * weights) / trailing(weights)
+
+
+def over_time(axes: Axes, result: RunResult, trace: Trace, title: str) -> None:
+    axes.set(title=title, xlabel="slot", xlim=(0, trace.edges[-1]))
+    axes.axvspan(0, result.warmup, color="#000000", alpha=0.05, linewidth=0)
+
+
+def draw_series(axes: Axes, trace: Trace, series: Array, names: Sequence[str]) -> None:
+    """Lines with a legend if they are few, and else an even sample of them, faint."""
+    if len(names) <= MOST_NAMED_LINES:
+        side_legend(axes, axes.plot(trace.edges[1:], series, linewidth=1.2), names)
+    else:
+        sample = series[:, :: math.ceil(len(names) / MOST_LINES)]
+        axes.plot(trace.edges[1:], sample, color="#0072b2", alpha=0.3, linewidth=0.7)
+
+
+def outcomes(trace: Trace) -> Picture:
+    channels, kept = trace.outcomes.shape
+    figure, (whole, recent) = canvas(2, min(1.3 + 0.22 * channels, 4))
+    rows = (channels - 0.5, -0.5)
+    colours = np.array([to_rgb(colour) for colour in OUTCOME_COLOURS.values()])
+
+    # Each channel's band is a stack of the three shares.
+    levels = (np.arange(40) + 0.5) / 40
+    tops = np.cumsum([trace.shares[name].T for name in SHARES[:2]], axis=0)
+    stacked = (levels[:, None, None, None] > tops).sum(axis=1).transpose(1, 0, 2)
+    stacked = np.where(np.isnan(tops[0])[:, None, :], len(SHARES), stacked)
+    bands = np.linspace(rows[1], rows[0], channels * len(levels) + 1)
+    style = {"cmap": ListedColormap(colours), "vmin": 0, "vmax": len(colours) - 1}
+    whole.pcolorfast(trace.edges, bands, stacked.reshape(len(bands) - 1, -1), **style)
+    whole.set(title="Shares of the slots over the run", ylim=rows)
+
+    shown = min(kept, RECENT_SLOTS)
+    end = trace.first_outcome_slot + kept
+    recent.imshow(
+        trace.outcomes[:, kept - shown:],
+        extent=(end - shown, end, *rows),
+        aspect="auto",
+        interpolation="nearest",
+        **style,
+    )
+    recent.set_title(f"Each of the last {shown} slots")
+    for axes in (whole, recent):
+        axes.set(xlabel="slot", ylabel="channel")
+        axes.yaxis.set_major_locator(whole_numbers())
+        borders = np.arange(channels - 1) + 0.5
+        axes.hlines(borders, *axes.get_xlim(), "white", linewidth=min(12 / channels, 3))
+    patches = [Patch(color=colour) for colour in colours]
+    side_legend(whole, patches, list(OUTCOME_COLOURS))
+    return picture("outcomes", "What happened on each channel.", figure)
+
+
+def load(result: RunResult, trace: Trace) -> Picture:
+    figure, (axes,) = canvas(1, 3)
+    idle = smoothed(trace, trace.shares["idle"])
+    draw_series(axes, trace, idle, [f"channel {k}" for k in range(idle.shape[1])])
+    mark_best_load(axes)
+    over_time(axes, result, trace, "Idle share of each channel")
+    axes.set_ylim(0, 1.02)
+    caption = "A crowded channel carries the most when it is idle 1/e of the time."
+    return picture("load", caption, figure)
+
+
+def mark_best_load(axes: Axes) -> None:
+    axes.axhline(1 / math.e, color="black", linestyle="--", linewidth=1)
+    ticks = {"0": 0, "0.2": 0.2, "1/e": 1 / math.e, "0.6": 0.6, "0.8": 0.8, "1": 1}
+    axes.set_yticks(list(ticks.values()), list(ticks))
+
+
+def settling(result: RunResult, trace: Trace) -> Picture:
+    figure, (channel, probability, rate) = canvas(3, 2.5)
+    users, channels = trace.channel.shape[1], len(trace.outcomes)
+    palette = matplotlib.colormaps["viridis"].resampled(channels)
+    image = channel.pcolorfast(
+        trace.edges,
+        np.arange(users + 1) - 0.5,
+        trace.channel.T,
+        cmap=palette,
+        vmin=-0.5,
+        vmax=channels - 0.5,
+    )
+    key = channel.inset_axes([1.02, 0, 0.02, 1])
+    figure.colorbar(image, cax=key, label="channel", ticks=whole_numbers())
+    channel.set(title="Channel of each user", xlabel="slot", ylabel="user")
+    channel.set_ylim(users - 0.5, -0.5)
+    channel.yaxis.set_major_locator(whole_numbers())
+
+    names = [f"user {n}" for n in range(users)]
+    draw_series(probability, trace, trace.attempt_prob, names)
+    over_time(probability, result, trace, "Attempt probability of each user")
+    draw_series(rate, trace, smoothed(trace, trace.rate_bps), names)
+    over_time(rate, result, trace, "Rate of each user")
+    rate.yaxis.set_major_formatter(EngFormatter("bit/s"))
+    for axes in (probability, rate):
+        axes.set_ylim(bottom=0)
+    if legend := rate.get_legend():
+        legend.remove()
+    sampled = f" Lines show up to {MOST_LINES} users." if users > MOST_LINES else ""
+    return picture("settling", f"How the users settle.{sampled}", figure)
+
+
+def quality(results: Sequence[RunResult]) -> Picture:
+    figure, (ratio, fairness) = canvas(2, 2.5)
+    lines, names = [], []
+    for index, result in enumerate(results):
+        if (trace := result.trace) is None:
+            continue
+        on_air = ~np.isnan(trace.channel) | (trace.rate_bps > 0)
+        rates = np.where(on_air, smoothed(trace, trace.rate_bps), np.nan)
+        geomean = np.exp(np.nanmean(np.log(rates), axis=1))
+        jain = np.nanmean(rates, axis=1) ** 2 / np.nanmean(rates**2, axis=1)
+        best = result.totals["optimum_geomean_rate_bps"]
+        ratio.plot(trace.edges[1:], geomean / best, color=f"C{index}")
+        lines += fairness.plot(trace.edges[1:], jain, color=f"C{index}")
+        names.append(result.name)
+    last_slot = max(result.trace.edges[-1] for result in results if result.trace)
+    ratio.set_title("Geometric mean rate over the optimum's")
+    fairness.set_title("Jain's index of the users' rates")
+    for axes in (ratio, fairness):
+        axes.axhline(1, color="black", linestyle="--", linewidth=1)
+        axes.set(xlabel="slot", ylim=(0, None), xlim=(0, last_slot))
+    if len(results) > 1:
+        side_legend(ratio, lines, names)
+    caption = (
+        "Efficiency and fairness over time. The optimum is that of the users and "
+        "channels at the end of the run."
+    )
+    return picture("quality", caption, figure)
+
+
+def totals(result: RunResult) -> Picture:
+    figure, (channels, users) = canvas(1, 3, columns=2)
+    below = np.zeros(len(result.shares["idle"]))
+    for name in SHARES:
+        share = result.shares[name]
+        colour = OUTCOME_COLOURS[name]
+        channels.bar(range(len(share)), share, bottom=below, color=colour, label=name)
+        below = below + share
+    mark_best_load(channels)
+    channels.set(title="Shares of the slots", xlabel="channel", ylim=(0, 1))
+    channels.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    rates = result.users["rate_bps"]
+    if len(rates) <= MOST_LINES:
+        users.bar(range(len(rates)), rates, color="#0072b2")
+    else:
+        users.stairs(rates, np.arange(len(rates) + 1) - 0.5, fill=True, color="#0072b2")
+    users.set(title="Rate of each user", xlabel="user")
+    users.yaxis.set_major_formatter(EngFormatter("bit/s"))
+    for axes in (channels, users):
+        axes.xaxis.set_major_locator(whole_numbers())
+    return picture("totals", "The slots after the warm-up.", figure)
+
+
+def comparison(results: Sequence[RunResult]) -> Picture:
+    figure, (ratio, spread) = canvas(1, 3 + 0.1 * len(results), columns=2)
+    for index, result in enumerate(results):
+        bar = ratio.barh(index, result.ratio_to_optimum, color=f"C{index}")
+        ratio.bar_label(bar, fmt="%.3f", padding=3)
+        rates = np.sort(result.users["rate_bps"])
+        shares = np.linspace(0, 1, len(rates) + 1)
+        if len(rates):
+            spread.step([rates[0], *rates], shares, where="post", color=f"C{index}")
+    ratio.set_yticks(range(len(results)), [result.name for result in results])
+    ratio.set(title="Geometric mean rate over the optimum's", xlim=(0, 1.15))
+    ratio.set_ylim(len(results) - 0.5, -0.5)
+    spread.set(title="Share of the users below each rate", xlim=(0, None), ylim=(0, 1))
+    spread.xaxis.set_major_formatter(EngFormatter("bit/s"))
+    spread.xaxis.set_major_locator(MaxNLocator(4))
+    return picture("comparison", "The slots after the warm-up.", figure)
+
+
+def pictures_of(result: RunResult, alone: bool) -> Iterator[Picture]:
+    yield totals(result)
+    if (trace := result.trace) is not None:
+        yield outcomes(trace)
+        yield load(result, trace)
+        if trace.channel.size > 0:
+            yield settling(result, trace)
+            if alone:
+                yield quality([result])
+
+
+def draw(results: Sequence[RunResult]) -> tuple[list[Picture], list[list[Picture]]]:
+    """The pictures that compare the results, and those of each."""
+    # A user with no rate, or an interval with no known slot, is a gap in a line. A name
+    # in a script that the font lacks is still right in the page's text.
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        common = [comparison(results)] if len(results) > 1 else []
+        if common and any(result.trace for result in results):
+            common.append(quality(results))
+        return common, [list(pictures_of(result, not common)) for result in results]

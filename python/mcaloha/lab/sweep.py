@@ -1,0 +1,190 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""mcaloha-lab sweep"""
+
+import argparse
+import functools
+import hashlib
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from collections.abc import Generator
+from contextlib import closing
+from pathlib import Path
+
+from tqdm import tqdm
+
+from .files import check_writable, read_text, write_whole
+from .sweep_file import Sweep, SweepReader, Value
+from .sweep_runs import Ending, flag_text, make_run, run_locally, run_on_cluster
+from .sweep_table import Journal, Row, measure, table_bytes, value_text
+
+MAX_JOBS = 256
+FAILURES_SHOWN = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="SWEEP.yaml")
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="FILE",
+        help="the table; - is standard output (default: SWEEP.csv beside the sweep file)",
+    )
+    parser.add_argument(
+        "--jobs",
+        type=int,
+        default=min(len(os.sched_getaffinity(0)), MAX_JOBS),
+        metavar="N",
+        help="runs at a time on this machine (default: its cores, %(default)s)",
+    )
+    parser.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="run on the Dask cluster of this scheduler, such as tcp://HOST:8786",
+    )
+    parser.add_argument(
+        "--fresh", action="store_true", help="forget the runs that are done already"
+    )
+    parser.epilog = "To resume a sweep that was stopped or killed, repeat its command."
+
+
+def ask(program: str, *words: str) -> str:
+    answer = subprocess.run([program, *words], capture_output=True, errors="replace")
+    if answer.returncode != 0:
+        raise RuntimeError(answer.stderr)
+    return answer.stdout
+
+
+def settings_of(program: str, command: str) -> list[str]:
+    return re.findall(r"(?m)^  --([a-z0-9-]+)", ask(program, command, "--help"))
+
+
+@functools.cache
+def digest_of(path: Path) -> str:
+    try:
+        return hashlib.sha256(path.read_bytes() if path.is_file() else b"").hexdigest()
+    except OSError:
+        return ""  # The run will say what is wrong with it.
+
+
+def keyed_points(sweep: Sweep, version: str) -> dict[str, dict[str, Value]]:
+    """A run's key covers all that decides its result, the files that it reads too."""
+    inputs = []
+    if sweep.scenario:
+        scenario = sweep.folder / sweep.scenario
+        named = r"""(?i)snr[-_ ]matrix["']?\s*:[ \t]*["']?([^"'#,}\n]+)"""
+        matrices = re.findall(named, read_text(scenario, 32))
+        inputs = [scenario, *(scenario.parent / name.strip() for name in matrices)]
+    points = {}
+    for point in sweep.points():
+        settings = sweep.settings | point
+        matrix = sweep.folder / flag_text(settings.get("snr-matrix", ""))
+        files = [digest_of(path) for path in (*inputs, matrix)]
+        identity = json.dumps([version, sweep.command, settings, files], sort_keys=True)
+        points[hashlib.sha256(identity.encode()).hexdigest()[:24]] = point
+    return points
+
+
+def open_journal(arguments: argparse.Namespace, output: Path) -> Journal:
+    to_file = str(output) != "-" and (output.is_file() or not output.exists())
+    path = Path(f"{output if to_file else arguments.file}.journal")
+    if to_file and output.exists() and output.samefile(arguments.file):
+        raise ValueError(f"{output} is the sweep file itself; name another with --output")
+    if to_file and output.exists() and not path.exists() and not arguments.fresh:
+        raise ValueError(
+            f"{output} exists, and no sweep's journal is beside it; "
+            "name another file with --output, or replace it with --fresh"
+        )
+    return Journal(path, arguments.fresh)
+
+
+def measures_of(ending: subprocess.CompletedProcess[str] | BaseException) -> Row:
+    """Raises RuntimeError with the cause if the run gave no complete result."""
+    if isinstance(ending, BaseException):
+        raise RuntimeError(f"the run could not be made: {ending}")
+    if ending.returncode != 0:
+        lines = ending.stderr.splitlines()
+        if ending.returncode < 0 or not lines:
+            raise RuntimeError(f"mcaloha ended with status {ending.returncode}")
+        raise RuntimeError(re.sub(r"^mcaloha: (/dev/stdin, line 1: )?", "", lines[-1]))
+    try:
+        result = json.loads(ending.stdout)
+    except ValueError as error:
+        raise RuntimeError(f"its result is not JSON: {error}") from error
+    if result.get("interrupted"):
+        raise RuntimeError("the run was interrupted")
+    return measure(result)
+
+
+class Progress:
+    """What has become of each point of the grid."""
+
+    def __init__(self, points: dict[str, dict[str, Value]], journal: Journal):
+        self.points = points
+        self.journal = journal
+        self.errors: dict[str, str] = {}
+
+    def undone(self) -> list[str]:
+        return [key for key in self.points if key not in self.journal.done]
+
+    def follow(self, endings: Generator[Ending, None, None]) -> None:
+        total = len(self.points)
+        done = total - len(self.undone())
+        bar = tqdm(total=total, initial=done, unit="run", disable=None, leave=False)
+        with closing(endings), bar:
+            for ended, ending in endings:
+                try:
+                    self.journal.add(ended.key, measures_of(ending))
+                except RuntimeError as error:
+                    self.errors[ended.key] = str(error)
+                    if len(self.errors) <= FAILURES_SHOWN:
+                        point = value_text(self.points[ended.key])
+                        bar.write(f"mcaloha-lab: {point} failed: {error}", sys.stderr)
+                bar.update()
+
+    def rows(self) -> Generator[Row, None, None]:
+        for key, point in self.points.items():
+            if key in self.journal.done:
+                yield point | {"status": "ok"} | self.journal.done[key]
+            elif key in self.errors:
+                yield point | {"status": "failed", "error": self.errors[key]}
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if not 1 <= arguments.jobs <= MAX_JOBS:
+        raise ValueError(f"jobs is {arguments.jobs}; the range is 1 to {MAX_JOBS}")
+    program = shutil.which("mcaloha")
+    if program is None:
+        raise RuntimeError("the mcaloha command is not on the PATH")
+    sweep = SweepReader(arguments.file, functools.partial(settings_of, program)).read()
+    points = keyed_points(sweep, ask(program, "--version"))
+    output = arguments.output or arguments.file.with_suffix(".csv")
+    check_writable(output)
+
+    with closing(open_journal(arguments, output)) as journal:
+        progress = Progress(points, journal)
+        undone = progress.undone()
+        runs = (make_run(key, program, sweep, points[key]) for key in undone)
+        try:
+            progress.follow(
+                run_on_cluster(runs, arguments.scheduler)
+                if arguments.scheduler
+                else run_locally(runs, arguments.jobs)
+            )
+        except KeyboardInterrupt:
+            print("mcaloha-lab: stopped; the same command resumes", file=sys.stderr)
+        finally:
+            if rows := list(progress.rows()):
+                write_whole(output, table_bytes(sweep.grid, rows))
+
+    left = len(progress.undone())
+    print(
+        f"{output}: {len(points) - left} of {len(points)} runs are done, "
+        f"{len(points) - len(undone)} of them from before; {len(progress.errors)} failed",
+        file=sys.stderr,
+    )
+    return 1 if left else 0
