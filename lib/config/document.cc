@@ -96,13 +96,17 @@ private:
     std::size_t d_bytes = 0;
 };
 
-/// Undoes what a copy from a web page brings along, and refuses tabs for indentation,
-/// which the parser would take for the start of a value.
-std::string tidied(const std::string& path, std::string_view text)
+struct tidy_yaml {
+    std::string text;
+    int tab_line = 0; ///< the first that a tab indented, if any
+};
+
+/// Undoes what a copy from a web page brings along. A tab that indents, which YAML
+/// forbids, becomes two spaces: the width of the "- " before a list's item.
+tidy_yaml tidied(std::string_view text)
 {
     static constexpr std::string_view no_break_space = "\u00a0";
-    const bool indentation_counts = !trimmed(text).starts_with('{');
-    std::string result;
+    tidy_yaml tidy;
     for (int number = 1; !text.empty(); ++number) {
         std::string_view line = text.substr(0, text.find('\n'));
         text.remove_prefix(std::min(line.size() + 1, text.size()));
@@ -110,16 +114,18 @@ std::string tidied(const std::string& path, std::string_view text)
         if (content.empty() || content.starts_with('#') || content.starts_with("```")) {
             line = {};
         }
-        if (indentation_counts && line.find('\t') < line.find_first_not_of(" \t")) {
-            refuse_at(path, number, "a tab indents this line; YAML needs spaces");
+        for (; line.starts_with(' ') || line.starts_with('\t'); line.remove_prefix(1)) {
+            tidy.text += line[0] == '\t' ? "  " : " ";
+            tidy.tab_line =
+                tidy.tab_line == 0 && line[0] == '\t' ? number : tidy.tab_line;
         }
         for (std::size_t at = 0; (at = line.find(no_break_space)) != line.npos;) {
-            result.append(line.substr(0, at)).append(" ");
+            tidy.text.append(line.substr(0, at)).append(" ");
             line.remove_prefix(at + no_break_space.size());
         }
-        result.append(line).append("\n");
+        tidy.text.append(line).append("\n");
     }
-    return result;
+    return tidy;
 }
 
 /// YAML::Load ignores all after the first document, and YAML::LoadAll of yaml-cpp 0.7
@@ -155,14 +161,17 @@ element from_yaml(const std::string& path, const std::string& text)
         refuse_at(path, 0, "the file is larger than the limit of {} MiB for settings",
                   max_yaml_mib);
     }
+    const tidy_yaml yaml = tidied(text);
     try {
-        const std::string yaml = tidied(path, text);
-        require_one_document(path, yaml);
-        return yaml_copier(path).copy(YAML::Load(yaml), 0);
+        require_one_document(path, yaml.text);
+        return yaml_copier(path).copy(YAML::Load(yaml.text), 0);
     } catch (const YAML::DeepRecursion& error) {
         refuse_nesting(path, error.mark.line + 1);
     } catch (const YAML::Exception& error) {
-        refuse_at(path, error.mark.line + 1, "this is not valid YAML: {}", error.msg);
+        refuse_at(path, error.mark.line + 1, "this is not valid YAML: {}{}", error.msg,
+                  yaml.tab_line == 0
+                      ? ""
+                      : fmt::format("; a tab indents line {}", yaml.tab_line));
     }
 }
 

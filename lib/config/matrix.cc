@@ -77,6 +77,18 @@ public:
     const std::vector<const sheet::row*>& body() const { return d_body; }
     std::size_t first_column() const { return d_first_column; }
 
+    /// One past the last column of values: labels, notes or means may follow them.
+    std::size_t end_column() const
+    {
+        std::size_t end = model().cells.size();
+        if (d_header != nullptr && d_header->cells.size() == end) {
+            while (end > d_first_column + 1 && is_aside(end - 1)) {
+                --end;
+            }
+        }
+        return end;
+    }
+
     /// The row whose width all must have. Headings such as "ch0,ch1" tell it best, unless
     /// they leave out the label column; other words may be a title with a comma in it.
     const sheet::row& model() const
@@ -95,6 +107,17 @@ public:
 
 private:
     bool is_text(const std::string& cell) const { return !is_numeric(cell, d_unit); }
+
+    bool is_aside(std::size_t column) const
+    {
+        const std::string& heading = d_header->cells[column];
+        const bool words_below = std::ranges::all_of(d_body, [&](const sheet::row* row) {
+            return column < row->cells.size() && is_text(row->cells[column]);
+        });
+        return heads_labels(heading) || is_summary(heading) ||
+               (words_below && d_body.size() > 1 &&
+                stem_of(heading) != stem_of(d_header->cells[column - 1]));
+    }
 
     bool is_all_text(const sheet::row& row) const
     {
@@ -190,6 +213,7 @@ table read_matrix(const std::string& path, const spec& cell)
     const sheet file(path);
     const matrix_layout layout(file, cell);
     const sheet::row* model = &layout.model();
+    const std::size_t end_column = layout.end_column();
 
     table values;
     for (const sheet::row* row : layout.body()) {
@@ -198,8 +222,7 @@ table read_matrix(const std::string& path, const spec& cell)
                       row->cells.size(), model->line, model->cells.size());
         }
         auto& numbers = values.emplace_back();
-        for (std::size_t column = layout.first_column(); column < row->cells.size();
-             ++column) {
+        for (std::size_t column = layout.first_column(); column < end_column; ++column) {
             numbers.push_back(file.number(*row, column, cell));
         }
     }

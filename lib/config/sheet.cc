@@ -193,6 +193,9 @@ double sheet::number(const row& source, std::size_t column, const spec& about) c
     spec located = about;
     located.name = fmt::format("{} in column {}", about.name, column + 1);
     return at_line(d_path, source.line, [&] {
+        if (is_summary(source.cells[0])) {
+            refuse("the row {} sums up others; delete it", in_quotes(source.cells[0]));
+        }
         if (column >= source.cells.size() || source.cells[column].empty()) {
             refuse("{} is missing", located.name);
         }
@@ -225,6 +228,14 @@ double sheet::read_number(std::string_view cell, const spec& about) const
     }
     refuse("{} is {}, which is ambiguous; write {}0 or {}", about.name, in_quotes(cell),
            decimal, thousands);
+}
+
+bool is_summary(std::string_view cell)
+{
+    static constexpr std::array words{ "total", "totals",  "sum",
+                                       "mean",  "average", "median" };
+    const std::string word = folded(cell.substr(0, cell.find(':')));
+    return std::ranges::find(words, word) != words.end();
 }
 
 bool is_numeric(std::string_view cell, std::string_view unit)

@@ -41,4 +41,7 @@ private:
 /// such as "n/a". Such a cell is neither a title nor a label.
 bool is_numeric(std::string_view cell, std::string_view unit);
 
+/// Whether a label or heading is a word such as "Total" or "Mean".
+bool is_summary(std::string_view cell);
+
 } // namespace gr::mcaloha::config

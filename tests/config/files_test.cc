@@ -69,6 +69,7 @@ TEST_F(tables, a_matrix_reads_the_same_however_it_was_saved)
              "ch0,ch1,ch2\nu0,20.5,-3,10\nu1,18,12.125,7\n",
              "User,A,B,C\n17,20.5,-3,10\n4,18,12.125,7\n",
              "radio,ch0,ch1,ch2\n1,20.5,-3,10\n2,18,12.125,7\n",
+             "ch0,ch1,ch2,Mean,note\n20.5,-3,10,9.2,roof\n18,12.125,7,12.4,yard\n",
              ",0,1,2\n0,20.5,-3,10\n1,18,12.125,7\n",
              "user\\channel;1;2;3\nuser 1;20,5;-3;10\nuser 2;18;12,125;7\n",
          }) {
@@ -99,6 +100,9 @@ TEST_F(tables, a_doubtful_matrix_is_refused_with_line_and_cause)
              { "#N/A,10\n5,4\n", "line 1: snr in column 1 is '#N/A'" },
              { "nan,nan\n5,4\n", "line 1: snr in column 1 is 'nan'" },
              { "2O\n10\n", "line 1: snr in column 1 is '2O'" },
+             { "a,20,10\nb,5,4\nTotal,25,14\n",
+               "line 3: the row 'Total' sums up others" },
+             { "ch0,ch1\n20,x\n5,y\n", "line 2: snr in column 2 is 'x'" },
              { "20,inf\n", "it must be a finite number" },
              { "20,1000\n", "is 1000; the range is -100 to 100" },
              { "0,20,10\n1,20,10\n", "column 1 counts up" },

@@ -128,6 +128,7 @@ TEST_F(settings_files, read_the_same_however_they_were_typed)
     const example expected{ .users = 4, .snr_db = { 20, 10.5 }, .steps = { { 5, 0.5 } } };
     for (const char* text : {
              "users: 4\nsnr-db: [20, 10.5]\nsteps:\n  - slot: 5\n    load: 0.5\n",
+             "users:\t4\nsnr-db: [20,\t10.5]\nsteps:\n\t- slot: 5\n\t\tload: 0.5\n",
              "---\nFormat: 1\nUSERS: '4'\nSNR_dB: 20,10.5\nSteps: [{Slot: 5, load: "
              ".5}]\n...\n",
              "```yaml\nusers:\u00a04 # caf\xe9\r\nsnr-db:\r- 20\r- 10.5\r\t\nsteps: "
@@ -178,7 +179,7 @@ TEST_F(settings_files, faults_are_refused_with_line_and_cause)
              { "margin: 0,5", "line 1: margin is '0,5'" },
              { "snr-db:\n- 20,5\n- 10", "write decimals with a point" },
              { "users = 4", "line 1: settings must have the form 'name: value'" },
-             { "steps:\n\t- slot: 1", "line 2: a tab indents this line" },
+             { "steps:\n  - slot: 1\n\tload: 1", "a tab indents line 3" },
              { "snr-db: [1, 2\nusers: 3", "this is not valid YAML" },
              { "users: 4\n---\nusers: 5", "line 2: a second YAML document" },
              { ",", "a second YAML document" },

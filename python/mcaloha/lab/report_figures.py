@@ -72,7 +72,7 @@ def side_legend(axes: Axes, handles: Sequence[object], labels: Sequence[str]) ->
 def smoothed(trace: Trace, series: Array) -> Array:
     """The mean over the last thirtieth of the run: one interval alone is mostly noise."""
     span = max(len(series) // SMOOTHED_POINTS, 1)
-    weights = np.diff(trace.edges)[:, np.newaxis] * ~np.isnan(series)
+    weights = np.where(np.isnan(series), 0, np.diff(trace.edges)[:, np.newaxis])
 
     def trailing(values: Array) -> Array:
         sums = np.cumsum(values, axis=0)

@@ -134,7 +134,8 @@ class Progress:
     def follow(self, endings: Generator[Ending, None, None]) -> None:
         total = len(self.points)
         done = total - len(self.undone())
-        bar = tqdm(total=total, initial=done, unit="run", disable=None, leave=False)
+        quiet = not sys.stderr.isatty()
+        bar = tqdm(total=total, initial=done, unit="run", disable=quiet, leave=False)
         with closing(endings), bar:
             for ended, ending in endings:
                 try:

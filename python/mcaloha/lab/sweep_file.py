@@ -97,14 +97,14 @@ class SweepReader:
     def compose(self) -> yaml.Node:
         text = read_text(self.path, MAX_FILE_MIB).replace("\N{NO-BREAK SPACE}", " ")
         text = re.sub(r"(?m)^(```.*|[ \t]*#.*|[ \t]+)$", "", text)
-        if tab := re.search(r"(?m)^ *\t", text):
-            line = text.count("\n", 0, tab.start()) + 1
-            self.refuse_line(line, "a tab indents this line; YAML needs spaces")
+        # A tab may stand for the two spaces of a list's "- ", as in a scenario file.
+        hint = "; a tab indents a line" if re.search(r"(?m)^ *\t", text) else ""
+        text = text.replace("\t", "  ")
         try:
-            root = yaml.compose(text.replace("\t", " "), yaml.BaseLoader)
+            root = yaml.compose(text, yaml.BaseLoader)
         except yaml.MarkedYAMLError as error:
             line = error.problem_mark.line + 1 if error.problem_mark else 1
-            self.refuse_line(line, f"this is not valid YAML: {error.problem}")
+            self.refuse_line(line, f"this is not valid YAML: {error.problem}{hint}")
         except yaml.reader.ReaderError as error:
             self.refuse_line(text.count("\n", 0, error.position) + 1, error.reason)
         except RecursionError:
