@@ -3,9 +3,10 @@
 
 #include "base/refuse.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cctype>
-#include <string>
 
 namespace gr::mcaloha {
 
@@ -16,24 +17,28 @@ std::optional<int> rung_for(double snr_db)
     return usable > 0 ? std::optional(static_cast<int>(usable) - 1) : std::nullopt;
 }
 
+std::vector<std::string> mcs_choices()
+{
+    std::vector<std::string> names{ "auto" };
+    for (const mcs& rung : ladder) {
+        names.emplace_back(rung.name);
+    }
+    return names;
+}
+
 std::optional<int> rung_named(std::string_view name)
 {
-    const auto is = [&](std::string_view known) {
+    const auto names = mcs_choices();
+    const auto found = std::ranges::find_if(names, [&](std::string_view known) {
         return std::ranges::equal(name, known, [](unsigned char typed, char lower) {
             return std::tolower(typed) == lower;
         });
-    };
-    std::string choices = "auto";
-    if (is(choices)) {
-        return std::nullopt;
+    });
+    if (found == names.end()) {
+        refuse("mcs is '{}'; the choices are {}", name, fmt::join(names, ", "));
     }
-    for (int rung = 0; rung < std::ssize(ladder); ++rung) {
-        if (is(ladder[rung].name)) {
-            return rung;
-        }
-        choices += fmt::format(", {}", ladder[rung].name);
-    }
-    refuse("mcs is '{}'; the choices are {}", name, choices);
+    const auto rung = static_cast<int>(found - names.begin()) - 1;
+    return rung >= 0 ? std::optional(rung) : std::nullopt;
 }
 
 std::optional<int> choose_rung(double snr_db, std::optional<int> held)

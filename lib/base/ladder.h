@@ -5,7 +5,8 @@
 
 #include <array>
 #include <optional>
-#include <string_view>
+#include <string>
+#include <vector>
 
 namespace gr::mcaloha {
 
@@ -44,6 +45,9 @@ inline constexpr std::array ladder{
 
 /// The fastest rung that works at this SNR; none below the slowest.
 std::optional<int> rung_for(double snr_db);
+
+/// "auto", and the name of each rung.
+std::vector<std::string> mcs_choices();
 
 /// The rung of that name, in any letter case; none for "auto". Refuses other names.
 std::optional<int> rung_named(std::string_view name);

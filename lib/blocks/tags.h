@@ -5,7 +5,7 @@
 
 #include <cstdint>
 
-/// The stream tags that pass between a station and its radio.
+/// The stream tags that pass between a station and its radio, and down its receive chain.
 namespace gr::mcaloha::tags {
 
 inline const pmt::pmt_t rx_time = pmt::intern("rx_time");
@@ -17,6 +17,12 @@ inline const pmt::pmt_t channel = pmt::intern("channel");
 inline const pmt::pmt_t rx_lockstep = pmt::intern("rx_lockstep");
 /// On a lone zero sample: no more bursts will start before this device sample.
 inline const pmt::pmt_t tx_horizon = pmt::intern("tx_horizon");
+
+/// On the first sample or cell of a slot, a downlink slot or a quiet period: the slot's
+/// number, or that of the slot that follows.
+inline const pmt::pmt_t slot = pmt::intern("slot");
+inline const pmt::pmt_t downlink = pmt::intern("downlink");
+inline const pmt::pmt_t quiet = pmt::intern("quiet");
 
 /// A device time in samples as gr-uhd's (seconds, fraction), exact at GPS-sized times.
 pmt::pmt_t to_time(std::int64_t device_sample, double rate_hz);

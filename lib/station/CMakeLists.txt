@@ -1,1 +1,1 @@
-mcaloha_library(station USES mcaloha-phy mcaloha-mac mcaloha-config)
+mcaloha_library(station USES mcaloha-phy mcaloha-mac mcaloha-link mcaloha-config)

@@ -3,6 +3,7 @@
 
 #include "base/air_format.h"
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -10,9 +11,16 @@ namespace gr::mcaloha::station {
 
 /// One transmission, whole, with its tail of zeros.
 struct burst {
-    std::int64_t start = 0;     ///< a device sample
+    burst(std::int64_t at, int length, std::optional<int> on = {})
+        : start(at), channel(on), samples(length + burst_tail_samples)
+    {
+    }
+
+    std::int64_t start;         ///< a device sample
     std::optional<int> channel; ///< if it is a node's
     std::vector<sample> samples;
 };
+
+using burst_handler = std::function<void(burst)>;
 
 } // namespace gr::mcaloha::station

@@ -143,12 +143,12 @@ void frame_cutter::give(tick beat, int slots_done)
         return;
     }
     beat.now = d_in.now;
-    beat.next = d_in.now + step_slots * d_grid.slot_samples();
+    beat.next = d_in.now + step_slots * d_grid.slot_samples() + d_grid.symbol_samples();
     if (beat.timing) {
         const int until = slots_done < frame_slots
                               ? d_grid.slot_offset(slots_done + step_slots)
                               : d_grid.frame_samples() + phy::beacon_end(d_grid);
-        beat.next = std::max(beat.now, beat.timing->at(until) + d_grid.symbol_samples());
+        beat.next = std::max(beat.now, beat.timing->at(until)) + d_grid.symbol_samples();
     }
     beat.steps_passed = d_steps_passed;
     d_events.on_tick(std::move(beat));

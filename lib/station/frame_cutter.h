@@ -46,9 +46,6 @@ public:
     /// After the last input: completes the frame. True once the last tick has been given.
     bool finish(std::span<sample>& out);
 
-    /// There is output to write that needs no input.
-    bool behind() const { return d_timing && next_needed() < d_in.now; }
-
 private:
     segment current() const;
     std::int64_t offset_of(int part) const;

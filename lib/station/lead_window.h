@@ -13,7 +13,9 @@ class lead_window
 {
 public:
     lead_window(const grid& layout, double lead_s, double rate_hz)
-        : d_lead(std::llround(lead_s * rate_hz)), d_slack(layout.symbol_samples() / 2)
+        : d_lead(std::max<std::int64_t>(std::llround(lead_s * rate_hz),
+                                        layout.slot_samples())),
+          d_slack(layout.symbol_samples() / 2)
     {
     }
 
@@ -25,6 +27,7 @@ public:
         d_now = beat.now;
     }
 
+    /// Never less than a slot.
     std::int64_t lead() const { return d_lead; }
     /// After a gap, the time for some bursts has gone by.
     bool missed(std::int64_t start) const { return start < d_from; }

@@ -5,6 +5,15 @@
 
 namespace gr::mcaloha::station {
 
+std::uint64_t occupancy::mask_of(std::int64_t slot, outcome wanted) const
+{
+    std::uint64_t mask = 0;
+    for (int k = 0; k < std::ssize(floor); ++k) {
+        mask |= std::uint64_t{ outcomes[index_of(slot, k)] == wanted } << k;
+    }
+    return mask;
+}
+
 slot_monitor::slot_monitor(const grid& layout, float busy_ratio)
     : d_grid(layout), d_busy_ratio(busy_ratio), d_floors(layout.channels())
 {
@@ -24,9 +33,11 @@ void slot_monitor::measure(const segment& part, std::span<const sample> cells)
             d_step.floor[k] = floor.mean();
             continue;
         }
-        const auto at = part.slot % step_slots * d_grid.channels() + k;
+        const auto at = d_step.index_of(part.slot, k);
         d_step.power[at] = power;
-        d_step.outcomes[at] = !floor.known() || !std::isfinite(power) ? outcome::unknown
+        const bool known =
+            part.kind == segment::uplink && floor.known() && std::isfinite(power);
+        d_step.outcomes[at] = !known ? outcome::unknown
                               : power > d_busy_ratio * floor.reference() ? outcome::busy
                                                                          : outcome::idle;
     }

@@ -12,6 +12,13 @@ struct occupancy {
     std::vector<outcome> outcomes; ///< [slot][channel]; never `decoded`
     std::vector<float> power;      ///< [slot][channel], for each cell
     std::vector<float> floor; ///< for each channel, for each cell; 0 until it is known
+
+    std::size_t index_of(std::int64_t slot, int channel) const
+    {
+        return (slot - first_slot) * floor.size() + channel;
+    }
+    /// Bit k is set if channel k had that outcome.
+    std::uint64_t mask_of(std::int64_t slot, outcome wanted) const;
 };
 
 /// Tells idle from busy on every channel, against the floor of the quiet periods.

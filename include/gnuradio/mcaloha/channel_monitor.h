@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/mcaloha/station_config.h>
+#include <gnuradio/sync_block.h>
+
+namespace gr::mcaloha {
+
+/// Tells idle slots from busy ones on every channel, by their energy over the noise floor
+/// of the quiet period.
+///
+/// Streams: a channelizer's tagged cells in. Messages out: `occupancy`, for every 8
+/// slots.
+class channel_monitor : public virtual sync_block
+{
+public:
+    using sptr = std::shared_ptr<channel_monitor>;
+
+    /// Throws std::invalid_argument for a setting out of range.
+    static sptr make(const monitor_config& config);
+};
+
+} // namespace gr::mcaloha

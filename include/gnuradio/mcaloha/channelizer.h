@@ -1,0 +1,21 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+
+namespace gr::mcaloha {
+
+/// One FFT for each OFDM symbol gives all channels.
+///
+/// Streams: symbols with their prefix in; 56 cells for each channel and symbol out,
+/// lowest channel first. A tag moves to the first cell of its symbol.
+class channelizer : public virtual block
+{
+public:
+    using sptr = std::shared_ptr<channelizer>;
+
+    /// Throws std::invalid_argument for a setting out of range.
+    static sptr make(int channels);
+};
+
+} // namespace gr::mcaloha

@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/hier_block2.h>
+#include <gnuradio/mcaloha/station_config.h>
+
+namespace gr::mcaloha {
+
+/// A whole node, between a radio's source and its sink. See docs/blocks.md.
+///
+/// Streams: received samples with `rx_time` tags in; timed bursts out.
+/// Messages in: `send` (PDUs for the gateway). Out: `received` (PDUs from it), `reports`
+/// (the fate of each PDU sent) and `status`.
+class node : public virtual hier_block2
+{
+public:
+    using sptr = std::shared_ptr<node>;
+
+    /// Throws std::invalid_argument for a setting out of range.
+    static sptr make(const node_config& config);
+
+    /// Starts another policy from scratch at the next beacon. Safe from any thread.
+    virtual void set_policy(const policy_config& config) = 0;
+};
+
+} // namespace gr::mcaloha

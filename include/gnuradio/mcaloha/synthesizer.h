@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+
+namespace gr::mcaloha {
+
+/// The reverse of channelizer: 56 cells for each channel in, one OFDM symbol out.
+class synthesizer : public virtual block
+{
+public:
+    using sptr = std::shared_ptr<synthesizer>;
+
+    /// Throws std::invalid_argument for a setting out of range.
+    static sptr make(int channels);
+};
+
+} // namespace gr::mcaloha

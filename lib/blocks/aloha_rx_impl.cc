@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/mcaloha/aloha_rx.h>
+
+#include "blocks/messages.h"
+#include "blocks/ports.h"
+#include "blocks/replay.h"
+#include "blocks/segment_sink.h"
+#include "blocks/streams.h"
+#include "station/settings.h"
+
+namespace gr::mcaloha {
+namespace {
+
+class aloha_rx_impl : public aloha_rx, public segment_sink
+{
+public:
+    aloha_rx_impl(const receiver_config& config, bool replays)
+        : sync_block("aloha_rx", complex_streams(1), complex_streams(0)),
+          segment_sink(grid(config.channels)),
+          d_receiver(config, replays, [this](const auto& whole, const auto& last) {
+              message_port_pub(ports::received, messages::from_delivery(whole, last));
+          })
+    {
+        message_port_register_out(ports::received);
+        message_port_register_out(ports::packets);
+    }
+
+private:
+    void take(const station::segment& part, std::span<const sample> cells) override
+    {
+        if (auto step = d_receiver.receive(part, cells)) {
+            message_port_pub(ports::packets, ports::wrap(std::move(*step)));
+        }
+    }
+
+    station::slot_receiver d_receiver;
+};
+
+} // namespace
+
+aloha_rx::sptr aloha_rx::make(const receiver_config& config)
+{
+    return gnuradio::make_block_sptr<aloha_rx_impl>(config::checked(config), false);
+}
+
+aloha_rx::sptr replay::make_aloha_rx(const receiver_config& config)
+{
+    return gnuradio::make_block_sptr<aloha_rx_impl>(config::checked(config), true);
+}
+
+} // namespace gr::mcaloha

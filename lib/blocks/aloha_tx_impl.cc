@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/mcaloha/aloha_tx.h>
+
+#include "blocks/burst_source.h"
+#include "blocks/ports.h"
+#include "blocks/streams.h"
+#include "station/node_transmitter.h"
+#include "station/settings.h"
+
+namespace gr::mcaloha {
+namespace {
+
+class aloha_tx_impl : public aloha_tx, public burst_source
+{
+public:
+    explicit aloha_tx_impl(const node_config& config)
+        : sync_block("aloha_tx", complex_streams(0), complex_streams(1)),
+          burst_source(config.rate_hz),
+          d_transmitter(config, report_handler())
+    {
+        d_inbox.listen(ports::grants, [this](const pmt::pmt_t& message) {
+            if (pmt::is_eof_object(message)) {
+                end();
+            } else {
+                d_plan = ports::unwrap<station::uplink_plan>(message);
+            }
+        });
+        d_inbox.listen(ports::packets, [this](const pmt::pmt_t& message) {
+            d_packets.push(ports::unwrap<station::step_packets>(message));
+        });
+        message_port_register_out(ports::sent);
+    }
+
+private:
+    void enqueue(const messages::outgoing_pdu& pdu, std::uint64_t id) override
+    {
+        d_transmitter.queue().push(pdu.bytes, id);
+    }
+
+    link::queue_room room_for(int) override { return d_transmitter.queue().room(); }
+
+    bool act() override
+    {
+        if (!d_plan || !d_packets.has(d_plan->steps_passed)) {
+            return false;
+        }
+        while (d_packets.taken() < d_plan->steps_passed) {
+            if (const auto ack = d_packets.take().for_gateway) {
+                d_transmitter.queue().on_feedback(*ack);
+            }
+        }
+        auto record = d_transmitter.run(*d_plan, burst_handler());
+        record.queue.malformed_pdus = d_inbox.malformed();
+        message_port_pub(ports::sent, ports::wrap(std::move(record)));
+        if (d_plan->horizon) {
+            promise(*d_plan->horizon);
+        }
+        d_plan.reset();
+        return true;
+    }
+
+    station::node_transmitter d_transmitter;
+    std::optional<station::uplink_plan> d_plan; ///< the next comes only after our answer
+    ports::step_reports<station::step_packets> d_packets;
+};
+
+} // namespace
+
+aloha_tx::sptr aloha_tx::make(const node_config& config)
+{
+    return gnuradio::make_block_sptr<aloha_tx_impl>(config::checked(config));
+}
+
+} // namespace gr::mcaloha

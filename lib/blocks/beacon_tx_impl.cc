@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/mcaloha/beacon_tx.h>
+
+#include "blocks/burst_source.h"
+#include "blocks/ports.h"
+#include "blocks/replay.h"
+#include "blocks/streams.h"
+#include "station/gateway_transmitter.h"
+#include "station/settings.h"
+
+namespace gr::mcaloha {
+namespace {
+
+class beacon_tx_impl : public beacon_tx, public burst_source
+{
+public:
+    beacon_tx_impl(const gateway_config& config, bool sends)
+        : sync_block("beacon_tx", complex_streams(0), complex_streams(1)),
+          burst_source(config.rate_hz),
+          d_transmitter(config, report_handler()),
+          d_sends(sends)
+    {
+        d_inbox.listen(ports::sync, [this](const pmt::pmt_t& message) {
+            auto beat = ports::unwrap<station::tick>(message);
+            if (!beat.timing && !beat.last) {
+                throw std::invalid_argument("it is not from a slot_timer");
+            }
+            d_ticks.push_back(std::move(beat));
+        });
+        d_inbox.listen(ports::occupancy,
+                       [this, channels = config.channels](const pmt::pmt_t& message) {
+                           d_occupancy.push(messages::to_occupancy(message, channels));
+                       });
+        d_inbox.listen(ports::packets, [this](const pmt::pmt_t& message) {
+            d_packets.push(ports::unwrap<station::step_packets>(message));
+        });
+        message_port_register_out(ports::status);
+    }
+
+private:
+    void enqueue(const messages::outgoing_pdu& pdu, std::uint64_t id) override
+    {
+        d_transmitter.queue().push(pdu.destination, pdu.bytes, id);
+    }
+
+    link::queue_room room_for(int destination) override
+    {
+        return d_transmitter.queue().room(destination);
+    }
+
+    bool act() override
+    {
+        if (d_ticks.empty() || !take_steps(d_ticks.front().steps_passed)) {
+            return false;
+        }
+        const station::tick& beat = d_ticks.front();
+        if (beat.last) {
+            end();
+        } else if (d_sends) {
+            const std::int64_t horizon = d_transmitter.run(beat, burst_handler());
+            if (beat.lockstep) {
+                promise(horizon);
+            }
+        }
+        d_ticks.pop_front();
+        return true;
+    }
+
+    bool take_steps(std::int64_t steps)
+    {
+        if (!d_occupancy.has(steps) || !d_packets.has(steps)) {
+            return false;
+        }
+        while (d_packets.taken() < steps) {
+            const auto& step = d_transmitter.note(d_occupancy.take(), d_packets.take());
+            message_port_pub(ports::status,
+                             messages::from_step(step, { d_transmitter.queue().counters(),
+                                                         d_inbox.malformed() }));
+        }
+        return true;
+    }
+
+    station::gateway_transmitter d_transmitter;
+    bool d_sends;
+    std::deque<station::tick> d_ticks;
+    ports::step_reports<station::occupancy> d_occupancy;
+    ports::step_reports<station::step_packets> d_packets;
+};
+
+} // namespace
+
+beacon_tx::sptr beacon_tx::make(const gateway_config& config)
+{
+    return gnuradio::make_block_sptr<beacon_tx_impl>(config::checked(config), true);
+}
+
+beacon_tx::sptr replay::make_beacon_tx(const gateway_config& config)
+{
+    return gnuradio::make_block_sptr<beacon_tx_impl>(config::checked(config), false);
+}
+
+} // namespace gr::mcaloha

@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/burst_source.h"
+
+#include "blocks/ports.h"
+#include "blocks/streams.h"
+#include "blocks/tags.h"
+
+namespace gr::mcaloha {
+
+burst_source::burst_source(double rate_hz) : d_rate_hz(rate_hz)
+{
+    set_min_output_buffer(0, stream_buffer_samples);
+    set_msg_handler(pmt::intern("system"), [](const pmt::pmt_t&) {});
+    message_port_register_out(ports::reports);
+    d_inbox.listen(ports::send, [this](const pmt::pmt_t& message) {
+        const auto pdu = messages::to_pdu(message);
+        enqueue(pdu, pdu.id.value_or(d_pdus));
+        ++d_pdus;
+        publish_reports();
+    });
+}
+
+station::burst_handler burst_source::burst_handler()
+{
+    return [this](station::burst out) {
+        piece next{ .tags = {
+                        { tags::tx_time, tags::to_time(out.start, d_rate_hz) },
+                        { tags::packet_len, pmt::from_long(std::ssize(out.samples)) } } };
+        if (out.channel) {
+            next.tags.emplace_back(tags::channel, pmt::from_long(*out.channel));
+        }
+        next.samples = std::move(out.samples);
+        d_pieces.push_back(std::move(next));
+    };
+}
+
+void burst_source::promise(std::int64_t horizon)
+{
+    d_pieces.push_back(
+        { { sample() }, { { tags::tx_horizon, pmt::from_uint64(horizon) } } });
+}
+
+link::report_handler burst_source::report_handler()
+{
+    return [this](const link::report& report) { d_reports.push_back(report); };
+}
+
+void burst_source::publish_reports()
+{
+    for (const link::report& report : d_reports) {
+        message_port_pub(ports::reports,
+                         messages::from_report(report, room_for(report.destination)));
+    }
+    d_reports.clear();
+}
+
+int burst_source::work(int room, gr_vector_const_void_star&, gr_vector_void_star& outputs)
+{
+    while (d_pieces.empty() && !d_ended && act()) {
+        publish_reports();
+    }
+    int count = 0;
+    while (count < room && !d_pieces.empty()) {
+        const piece& first = d_pieces.front();
+        if (d_written == 0) {
+            for (const auto& [key, value] : first.tags) {
+                add_item_tag(0, nitems_written(0) + count, key, value);
+            }
+        }
+        const auto part =
+            std::min<std::size_t>(room - count, first.samples.size() - d_written);
+        std::copy_n(&first.samples[d_written], part,
+                    static_cast<sample*>(outputs[0]) + count);
+        count += static_cast<int>(part);
+        d_written += part;
+        if (d_written == first.samples.size()) {
+            d_pieces.pop_front();
+            d_written = 0;
+        }
+    }
+    return count == 0 && d_ended ? WORK_DONE : count;
+}
+
+} // namespace gr::mcaloha

@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/mcaloha/channelizer.h>
+#include <gnuradio/mcaloha/synthesizer.h>
+
+#include "blocks/streams.h"
+#include "phy/ofdm.h"
+
+namespace gr::mcaloha {
+namespace {
+
+/// A block that turns each symbol of so many items into one of so many others.
+template <typename Interface>
+class symbol_block : public Interface
+{
+public:
+    using transform = std::function<void(std::span<const sample>, sample*)>;
+
+    symbol_block(const char* name, int items_in, int items_out, transform run)
+        : block(name, complex_streams(1), complex_streams(1)),
+          d_items_in(items_in),
+          d_items_out(items_out),
+          d_run(std::move(run))
+    {
+        this->set_output_multiple(items_out);
+        this->set_relative_rate(items_out, items_in);
+        this->set_tag_propagation_policy(block::TPP_DONT);
+        this->set_min_output_buffer(0, stream_buffer_samples);
+    }
+
+    void forecast(int room, gr_vector_int& required) override
+    {
+        required[0] = room / d_items_out * d_items_in;
+    }
+
+    int general_work(int room,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        const int symbols = std::min(room / d_items_out, available[0] / d_items_in);
+        d_run(std::span(static_cast<const sample*>(inputs[0]), symbols * d_items_in),
+              static_cast<sample*>(outputs[0]));
+        this->get_tags_in_window(d_tags, 0, 0, symbols * d_items_in);
+        for (tag_t& tag : d_tags) {
+            tag.offset = tag.offset / d_items_in * d_items_out;
+            this->add_item_tag(0, tag);
+        }
+        this->consume_each(symbols * d_items_in);
+        return symbols * d_items_out;
+    }
+
+private:
+    int d_items_in;
+    int d_items_out;
+    transform d_run;
+    std::vector<tag_t> d_tags;
+};
+
+} // namespace
+
+channelizer::sptr channelizer::make(int channels)
+{
+    const grid layout(channels);
+    const auto fft = std::make_shared<phy::analyzer>(layout);
+    return gnuradio::make_block_sptr<symbol_block<channelizer>>(
+        "channelizer", layout.symbol_samples(), layout.subcarriers(),
+        [fft](auto symbols, sample* cells) { fft->run(symbols, cells); });
+}
+
+synthesizer::sptr synthesizer::make(int channels)
+{
+    const grid layout(channels);
+    const auto fft = std::make_shared<phy::synthesizer>(layout);
+    return gnuradio::make_block_sptr<symbol_block<synthesizer>>(
+        "synthesizer", layout.subcarriers(), layout.symbol_samples(),
+        [fft, channels](auto cells, sample* out) {
+            fft->run(cells, 0, channels, 1, out);
+        });
+}
+
+} // namespace gr::mcaloha

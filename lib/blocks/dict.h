@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <pmt/pmt.h>
+
+#include <span>
+#include <string_view>
+
+namespace gr::mcaloha {
+
+/// A PMT dictionary with typed access. Reading throws for a missing key or another type.
+class dict
+{
+public:
+    dict() = default;
+    explicit dict(pmt::pmt_t message) : d_entries(std::move(message)) {}
+
+    template <typename Value>
+    dict& add(const char* key, const Value& value)
+    {
+        d_entries = pmt::dcons(pmt::cons(pmt::intern(key), to_pmt(value)), d_entries);
+        return *this;
+    }
+    const pmt::pmt_t& message() const { return d_entries; }
+
+    bool has(const char* key) const
+    {
+        return pmt::dict_has_key(d_entries, pmt::intern(key));
+    }
+    pmt::pmt_t at(const char* key) const;
+    bool flag(const char* key) const { return pmt::to_bool(at(key)); }
+    std::int64_t integer(const char* key) const;
+    double number(const char* key) const { return pmt::to_double(at(key)); }
+    std::string text(const char* key) const { return pmt::symbol_to_string(at(key)); }
+    std::vector<std::uint8_t> bytes(const char* key) const
+    {
+        return pmt::u8vector_elements(at(key));
+    }
+    std::vector<std::int64_t> integers(const char* key) const
+    {
+        return pmt::s64vector_elements(at(key));
+    }
+    std::vector<double> numbers(const char* key) const
+    {
+        return pmt::f64vector_elements(at(key));
+    }
+
+private:
+    static pmt::pmt_t to_pmt(bool value) { return pmt::from_bool(value); }
+    static pmt::pmt_t to_pmt(std::integral auto value) { return pmt::from_long(value); }
+    static pmt::pmt_t to_pmt(std::floating_point auto value)
+    {
+        return pmt::from_double(value);
+    }
+    static pmt::pmt_t to_pmt(std::string_view value)
+    {
+        return pmt::intern(std::string(value));
+    }
+
+    /// Vectors are u8, s64 or f64, whatever they were made of.
+    template <typename Element>
+    static pmt::pmt_t to_pmt(const std::vector<Element>& values)
+    {
+        if constexpr (std::is_floating_point_v<Element>) {
+            return pmt::init_f64vector(values.size(),
+                                       std::vector<double>(values.begin(), values.end()));
+        } else if constexpr (sizeof(Element) == 1) {
+            return pmt::init_u8vector(
+                values.size(), reinterpret_cast<const std::uint8_t*>(values.data()));
+        } else {
+            return pmt::init_s64vector(
+                values.size(), std::vector<std::int64_t>(values.begin(), values.end()));
+        }
+    }
+
+    pmt::pmt_t d_entries = pmt::make_dict();
+};
+
+inline pmt::pmt_t dict::at(const char* key) const
+{
+    const auto entry = pmt::assq(pmt::intern(key), d_entries);
+    if (!pmt::is_pair(entry)) {
+        throw std::invalid_argument(std::string("it has no key ") + key);
+    }
+    return pmt::cdr(entry);
+}
+
+inline std::int64_t dict::integer(const char* key) const
+{
+    const auto value = at(key);
+    return pmt::is_uint64(value) ? static_cast<std::int64_t>(pmt::to_uint64(value))
+                                 : pmt::to_long(value);
+}
+
+} // namespace gr::mcaloha

@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+
+#include <bit>
+
+namespace gr::mcaloha {
+
+/// Gives a block message inputs that outlive a bad message: it is counted and dropped,
+/// and the first, second, fourth and so on are logged.
+class inbox
+{
+public:
+    inbox(block& owner, logger_ptr log) : d_owner(owner), d_log(std::move(log)) {}
+
+    void listen(const pmt::pmt_t& port, std::function<void(const pmt::pmt_t&)> handler)
+    {
+        d_owner.message_port_register_in(port);
+        d_owner.set_msg_handler(port, [this, port, handler = std::move(handler)](
+                                          const pmt::pmt_t& message) {
+            try {
+                handler(message);
+            } catch (const std::exception& error) {
+                if (std::has_single_bit(++d_malformed)) {
+                    d_log->warn(fmt::format("a message on {} is dropped: {} ({} so far)",
+                                            pmt::symbol_to_string(port), error.what(),
+                                            d_malformed));
+                }
+            }
+        });
+    }
+
+    std::int64_t malformed() const { return static_cast<std::int64_t>(d_malformed); }
+
+private:
+    block& d_owner;
+    logger_ptr d_log;
+    std::uint64_t d_malformed = 0;
+};
+
+} // namespace gr::mcaloha

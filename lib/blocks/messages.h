@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "station/node_status.h"
+#include "station/slot_ledger.h"
+
+#include <pmt/pmt.h>
+
+/// The messages that users read and write. docs/blocks.md has their keys, which are kept
+/// for good.
+namespace gr::mcaloha::messages {
+
+pmt::pmt_t from_occupancy(const station::occupancy& seen);
+/// Throws for a message that is malformed, or for another number of channels.
+station::occupancy to_occupancy(const pmt::pmt_t& message, int channels);
+
+pmt::pmt_t from_status(const station::node_status& status);
+pmt::pmt_t from_step(const station::step_record& step,
+                     const station::queue_status& queue);
+
+pmt::pmt_t from_delivery(const link::delivery& whole,
+                         const station::decoded_packet& last);
+pmt::pmt_t from_report(const link::report& report, link::queue_room room);
+
+struct outgoing_pdu {
+    link::byte_view bytes; ///< within the message
+    std::optional<std::uint64_t> id;
+    int destination = link::all_nodes;
+};
+
+/// Throws for anything but a PDU of bytes with sound metadata.
+outgoing_pdu to_pdu(const pmt::pmt_t& message);
+
+/// The bytes of a PDU.
+link::byte_view bytes_of(const pmt::pmt_t& pdu);
+
+} // namespace gr::mcaloha::messages

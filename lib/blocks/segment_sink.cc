@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/segment_sink.h"
+
+#include "blocks/tags.h"
+
+namespace gr::mcaloha {
+namespace {
+
+std::optional<station::segment> segment_of(const tag_t& tag)
+{
+    using station::segment;
+    if (!pmt::is_integer(tag.value) || pmt::to_long(tag.value) < 0) {
+        return std::nullopt;
+    }
+    for (const auto& [key, kind] : { std::pair(&tags::slot, segment::uplink),
+                                     std::pair(&tags::downlink, segment::downlink),
+                                     std::pair(&tags::quiet, segment::quiet) }) {
+        if (tag.key == *key) {
+            return segment{ kind, pmt::to_long(tag.value) };
+        }
+    }
+    return std::nullopt;
+}
+
+} // namespace
+
+segment_sink::segment_sink(const grid& layout) : d_subcarriers(layout.subcarriers())
+{
+    d_held.reserve(burst_symbols * d_subcarriers);
+}
+
+int segment_sink::work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star&)
+{
+    const std::span cells(static_cast<const sample*>(inputs[0]), count);
+    std::size_t done = 0;
+    get_tags_in_window(d_tags, 0, 0, count);
+    for (const tag_t& tag : d_tags) {
+        if (const auto next = segment_of(tag)) {
+            const std::size_t at = tag.offset - nitems_read(0);
+            gather(cells.subspan(done, at - done));
+            done = at;
+            d_open = next;
+            d_held.clear();
+        }
+    }
+    gather(cells.subspan(done));
+    return count;
+}
+
+void segment_sink::gather(std::span<const sample> cells)
+{
+    if (!d_open) {
+        return;
+    }
+    const std::size_t length = d_open->symbols() * d_subcarriers;
+    cells = cells.first(std::min(cells.size(), length - d_held.size()));
+    if (cells.size() < length) {
+        d_held.insert(d_held.end(), cells.begin(), cells.end());
+        cells = d_held;
+    }
+    if (cells.size() == length) {
+        take(*d_open, cells);
+        d_open.reset();
+    }
+}
+
+} // namespace gr::mcaloha

@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "station/frame_cutter.h"
+
+#include <gnuradio/sync_block.h>
+
+namespace gr::mcaloha {
+
+/// A sink for a channelizer's cells that hands on whole slots and quiet periods, however
+/// the scheduler cuts the stream. Cells under no tag are skipped.
+class segment_sink : public virtual sync_block
+{
+public:
+    int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star&) final;
+
+protected:
+    explicit segment_sink(const grid& layout);
+
+    virtual void take(const station::segment& part, std::span<const sample> cells) = 0;
+
+private:
+    void gather(std::span<const sample> cells);
+
+    int d_subcarriers;
+    std::vector<tag_t> d_tags;
+    std::optional<station::segment> d_open;
+    std::vector<sample> d_held; ///< only of a segment that comes in pieces
+};
+
+} // namespace gr::mcaloha

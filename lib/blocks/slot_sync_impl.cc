@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/mcaloha/slot_sync.h>
+
+#include "blocks/ports.h"
+#include "blocks/replay.h"
+#include "blocks/streams.h"
+#include "blocks/tags.h"
+#include "station/beacon_tracker.h"
+#include "station/frame_cutter.h"
+#include "station/gateway_transmitter.h"
+#include "station/settings.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+
+namespace gr::mcaloha {
+namespace {
+
+/// slot_sync and slot_timer differ only in who finds the frames.
+template <typename Interface>
+class cutter_block : public Interface
+{
+public:
+    cutter_block(const char* name,
+                 const auto& config,
+                 std::unique_ptr<station::frame_finder> finder,
+                 bool wants_uplink)
+        : block(name, complex_streams(1), complex_streams(1)),
+          d_rate_hz(config.rate_hz),
+          d_cutter(grid(config.channels),
+                   std::move(finder),
+                   wants_uplink,
+                   { std::bind_front(&cutter_block::mark, this),
+                     std::bind_front(&cutter_block::publish, this) })
+    {
+        this->set_tag_propagation_policy(block::TPP_DONT);
+        this->message_port_register_out(ports::sync);
+        if (wants_uplink) {
+            this->set_min_output_buffer(0, stream_buffer_samples);
+        }
+    }
+
+    void forecast(int, gr_vector_int& required) override
+    {
+        required[0] = d_output_was_full || this->detail()->input(0)->done() ? 0 : 1;
+    }
+
+    int general_work(int room,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        d_first_out = static_cast<sample*>(outputs[0]);
+        std::span out(d_first_out, room);
+        if (input_is_spent()) {
+            if (d_finished) {
+                return block::WORK_DONE;
+            }
+            d_finished = d_cutter.finish(out);
+        } else {
+            const int count = obey_tags(available[0]);
+            std::span in(static_cast<const sample*>(inputs[0]), count);
+            d_cutter.run(in, out);
+            this->consume_each(count - static_cast<int>(in.size()));
+        }
+        d_output_was_full = out.empty();
+        return room - static_cast<int>(out.size());
+    }
+
+private:
+    bool input_is_spent()
+    {
+        const auto reader = this->detail()->input(0);
+        const thread::scoped_lock lock(*reader->mutex());
+        return reader->done() && reader->items_available() == 0;
+    }
+
+    /// Applies the tags on the first sample, and gives the count of samples before the
+    /// next time.
+    int obey_tags(int count)
+    {
+        this->get_tags_in_window(d_tags, 0, 0, count);
+        for (const tag_t& tag : d_tags) {
+            const auto at = static_cast<int>(tag.offset - this->nitems_read(0));
+            d_lockstep = d_lockstep || tag.key == tags::rx_lockstep;
+            if (tag.key == tags::rx_time && at > 0) {
+                count = std::min(count, at);
+            } else if (tag.key == tags::rx_time) {
+                set_time(tag.value);
+            }
+        }
+        return count;
+    }
+
+    void set_time(const pmt::pmt_t& time)
+    {
+        try {
+            d_cutter.set_time(tags::from_time(time, d_rate_hz));
+        } catch (const pmt::exception&) {
+            this->d_logger->warn(
+                "an rx_time tag is ignored: it is no (seconds, fraction)");
+        }
+    }
+
+    void mark(const station::segment& part, const sample* at)
+    {
+        const pmt::pmt_t& key = part.kind == station::segment::quiet    ? tags::quiet
+                                : part.kind == station::segment::uplink ? tags::slot
+                                                                        : tags::downlink;
+        this->add_item_tag(0, this->nitems_written(0) + (at - d_first_out), key,
+                           pmt::from_long(part.slot));
+    }
+
+    void publish(station::tick beat)
+    {
+        beat.lockstep = d_lockstep;
+        this->message_port_pub(ports::sync, ports::wrap(std::move(beat)));
+    }
+
+    double d_rate_hz;
+    station::frame_cutter d_cutter;
+    std::vector<tag_t> d_tags;
+    sample* d_first_out = nullptr;
+    bool d_lockstep = false;
+    bool d_output_was_full = false; ///< so there may be more to write with no more input
+    bool d_finished = false;
+};
+
+} // namespace
+
+slot_sync::sptr slot_sync::make(const node_config& config)
+{
+    config::checked(config);
+    return gnuradio::make_block_sptr<cutter_block<slot_sync>>(
+        "slot_sync", config,
+        std::make_unique<station::beacon_tracker>(grid(config.channels), config.rate_hz),
+        config.monitor == monitor_source::node);
+}
+
+slot_timer::sptr slot_timer::make(const gateway_config& config)
+{
+    return replay::make_slot_timer(
+        config, { .start = station::first_frame_delay(config::checked(config)) });
+}
+
+slot_timer::sptr replay::make_slot_timer(const gateway_config& config,
+                                         const station::frame_timing& known)
+{
+    return gnuradio::make_block_sptr<cutter_block<slot_timer>>(
+        "slot_timer", config,
+        std::make_unique<station::own_frames>(grid(config.channels), known), true);
+}
+
+} // namespace gr::mcaloha

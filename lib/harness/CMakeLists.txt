@@ -1,0 +1,1 @@
+mcaloha_library(harness USES mcaloha-blocks mcaloha-record mcaloha-sim)

@@ -1,0 +1,139 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "harness/capture.h"
+
+#include "blocks/dict.h"
+#include "blocks/messages.h"
+#include "blocks/ports.h"
+#include "blocks/streams.h"
+#include "blocks/tags.h"
+#include "station/gateway_transmitter.h"
+
+#include <gnuradio/sync_block.h>
+
+namespace gr::mcaloha::harness {
+namespace {
+
+class recording_sink : public sync_block
+{
+public:
+    recording_sink(record::sigmf_writer& writer,
+                   const gateway_config& config,
+                   flowgraph& graph)
+        : sync_block("recording_sink", complex_streams(1), complex_streams(0)),
+          d_writer(writer),
+          d_graph(graph),
+          d_rate_hz(config.rate_hz),
+          d_frame_delay(station::first_frame_delay(config))
+    {
+    }
+
+    int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star&) override
+    {
+        get_tags_in_window(d_tags, 0, 0, count, tags::rx_time);
+        for (const tag_t& tag : d_tags) {
+            if (const auto at = static_cast<int>(tag.offset - nitems_read(0)); at > 0) {
+                count = std::min(count, at);
+            } else {
+                d_time = tags::from_time(tag.value, d_rate_hz);
+            }
+        }
+        try {
+            if (nitems_read(0) == 0) {
+                d_writer.mark_frame({ 0, d_time + d_frame_delay });
+            }
+            d_writer.write(d_time,
+                           std::span(static_cast<const sample*>(inputs[0]), count));
+        } catch (const std::exception&) {
+            d_graph.fail(std::current_exception());
+        }
+        d_time += count;
+        return count;
+    }
+
+private:
+    record::sigmf_writer& d_writer;
+    flowgraph& d_graph;
+    double d_rate_hz;
+    std::int64_t d_frame_delay;
+    std::int64_t d_time = 0;
+    std::vector<tag_t> d_tags;
+};
+
+} // namespace
+
+void declare(config::schema& settings, capture_paths& paths)
+{
+    settings.add({ .name = "record",
+                   .help = "keep the gateway's samples as a SigMF recording",
+                   .placeholder = "BASE" },
+                 paths.record);
+    settings.add({ .name = "pcap",
+                   .help = "keep the PDUs received, for Wireshark",
+                   .placeholder = "FILE" },
+                 paths.pcap);
+}
+
+capture::capture(const capture_paths& paths,
+                 const gateway_config& config,
+                 const record::recording_info& info,
+                 double start_s)
+    : d_config(config), d_start_s(start_s)
+{
+    if (!paths.pcap.empty()) {
+        d_pdus.emplace(paths.pcap, config.channels);
+    }
+    if (!paths.record.empty()) {
+        d_samples.emplace(paths.record, info);
+    }
+}
+
+void capture::watch(flowgraph& graph,
+                    const basic_block_sptr& radio,
+                    const basic_block_sptr& gateway)
+{
+    if (d_samples) {
+        graph.top().connect(
+            radio, 0,
+            gnuradio::make_block_sptr<recording_sink>(*d_samples, d_config, graph), 0);
+        graph.tap(gateway, ports::status,
+                  [this](const pmt::pmt_t& status) { annotate(status); });
+    }
+    if (d_pdus) {
+        graph.tap(gateway, ports::received,
+                  [this](const pmt::pmt_t& pdu) { write_pdu(pdu); });
+    }
+}
+
+void capture::close()
+{
+    if (d_samples) {
+        d_samples->close();
+    }
+}
+
+void capture::annotate(const pmt::pmt_t& status)
+{
+    const dict step(status);
+    const auto slots = step.integers("packet_slot");
+    const auto channels = step.integers("packet_channel");
+    const auto senders = step.integers("packet_sender");
+    const auto snrs_db = step.numbers("packet_snr_db");
+    for (std::size_t n = 0; n < slots.size(); ++n) {
+        d_samples->annotate({ slots[n], static_cast<int>(channels[n]),
+                              static_cast<int>(senders[n]), snrs_db[n] });
+    }
+}
+
+void capture::write_pdu(const pmt::pmt_t& pdu)
+{
+    const dict meta(pmt::car(pdu));
+    const record::packet last{ meta.integer("slot"),
+                               static_cast<int>(meta.integer("channel")),
+                               static_cast<int>(meta.integer("sender")),
+                               meta.number("snr_db") };
+    const double time_s =
+        d_start_s + grid(d_config.channels).slot_start(last.slot) / d_config.rate_hz;
+    d_pdus->write(time_s, last, messages::bytes_of(pdu));
+}
+
+} // namespace gr::mcaloha::harness

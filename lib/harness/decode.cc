@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "harness/decode.h"
+
+#include "blocks/replay.h"
+#include "blocks/streams.h"
+#include "blocks/tags.h"
+#include "harness/capture.h"
+#include "harness/gateway_tally.h"
+#include "record/sigmf_reader.h"
+#include "station/settings.h"
+
+#include <gnuradio/blocks/null_sink.h>
+
+namespace gr::mcaloha::harness {
+namespace {
+
+/// Plays a recording as its radio gave it, with `rx_time` after each gap.
+class recording_source : public sync_block
+{
+public:
+    recording_source(record::sigmf_reader& reader, flowgraph& graph)
+        : sync_block("recording_source", complex_streams(0), complex_streams(1)),
+          d_reader(reader),
+          d_graph(graph)
+    {
+        set_min_output_buffer(0, stream_buffer_samples);
+    }
+
+    int work(int room, gr_vector_const_void_star&, gr_vector_void_star& outputs) override
+    {
+        const std::int64_t time = d_reader.time();
+        int count = 0;
+        try {
+            count = d_finishes ? 0
+                               : static_cast<int>(d_reader.read(
+                                     std::span(static_cast<sample*>(outputs[0]), room)));
+        } catch (const std::exception&) {
+            d_graph.fail(std::current_exception());
+        }
+        if (count == 0) {
+            return WORK_DONE;
+        }
+        if (time != d_expected_time) {
+            add_item_tag(0, nitems_written(0), tags::rx_time,
+                         tags::to_time(time, d_reader.info().rate_hz));
+        }
+        d_expected_time = time + count;
+        d_position += count;
+        return count;
+    }
+
+    // Safe from any thread.
+    std::int64_t position() const { return d_position; }
+    void finish() { d_finishes = true; }
+
+private:
+    record::sigmf_reader& d_reader;
+    flowgraph& d_graph;
+    std::optional<std::int64_t> d_expected_time;
+    std::atomic<std::int64_t> d_position = 0;
+    std::atomic<bool> d_finishes = false;
+};
+
+} // namespace
+
+void declare(config::schema& settings, decode_config& config)
+{
+    settings.add({ "recording", "", "the SigMF recording" }, config.recording);
+    station::declare_false_alarm(settings, config.false_alarm);
+    settings.add({ "trace", "",
+                   "put the course of the run into the result, for mcaloha-lab report" },
+                 config.trace);
+}
+
+sim::result run_decode(const decode_config& config,
+                       const std::string& pcap_path,
+                       const progress_function& progress)
+{
+    const sim::stopwatch clock;
+    record::sigmf_reader reader(config.recording);
+    const gateway_config hub_config{ .channels = reader.info().channels,
+                                     .rate_hz = reader.info().rate_hz,
+                                     .lead_s = 0,
+                                     .false_alarm = config.false_alarm };
+    const record::frame_mark mark = reader.mark();
+    const std::int64_t size = reader.size();
+    station::frame_timing first{ .frame = mark.frame,
+                                 .start = mark.time - reader.time() };
+    // Back to the frame in which the recording starts.
+    const grid layout(hub_config.channels);
+    const auto earlier = std::clamp<std::int64_t>(
+        first.start / layout.frame_samples() + 1, 0, first.frame);
+    first.frame -= earlier;
+    first.start -= earlier * layout.frame_samples();
+    const std::int64_t first_slot =
+        (first.frame + std::max<std::int64_t>(-first.start / layout.frame_samples(), 0)) *
+        frame_slots;
+
+    capture kept({ .pcap = pcap_path }, hub_config, reader.info(), 0);
+    gateway_tally tally(hub_config, { .origin = first_slot }, config.trace);
+    flowgraph graph;
+    const auto source = gnuradio::make_block_sptr<recording_source>(reader, graph);
+    const auto hub = replay::make_gateway(hub_config, first);
+    graph.top().connect(source, 0, hub, 0);
+    graph.top().connect(hub, 0, blocks::null_sink::make(sizeof(sample)), 0);
+    kept.watch(graph, source, hub);
+    tally.watch(graph, hub);
+    graph.run([&] {
+        if (progress && !progress(source->position(), size)) {
+            source->finish();
+        }
+        return true;
+    });
+
+    sim::result run = tally.result();
+    run.command = "decode";
+    run.interrupted = source->position() < size;
+    summarise(run);
+    run.wall_s = clock.wall_s();
+    run.cpu_s = clock.cpu_s();
+    return run;
+}
+
+} // namespace gr::mcaloha::harness

@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "harness/progress.h"
+#include "sim/result.h"
+
+namespace gr::mcaloha::harness {
+
+/// The settings of `mcaloha decode`. All else comes from the recording.
+struct decode_config {
+    std::string recording;
+    double false_alarm = 1e-3;
+    bool trace = false;
+};
+
+void declare(config::schema& settings, decode_config& config);
+
+/// Runs the gateway's receiver on a SigMF recording. Progress is in samples.
+sim::result run_decode(const decode_config& config,
+                       const std::string& pcap_path = {},
+                       const progress_function& progress = {});
+
+} // namespace gr::mcaloha::harness

@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "harness/loopback.h"
+
+#include "blocks/medium_impl.h"
+#include "harness/capture.h"
+#include "harness/gateway_tally.h"
+#include "harness/node_tally.h"
+
+#include <gnuradio/mcaloha/gateway.h>
+#include <gnuradio/mcaloha/node.h>
+
+namespace gr::mcaloha::harness {
+namespace {
+
+void attach(flowgraph& graph,
+            const medium::sptr& air,
+            int port,
+            const basic_block_sptr& station)
+{
+    graph.top().connect(air, port, station, 0);
+    graph.top().connect(station, 0, air, port);
+}
+
+/// A node knows its strategy and its attempts; what arrived is for the gateway to say.
+sim::result joined(const loopback_config& config,
+                   const gateway_tally& gateway,
+                   const std::deque<node_tally>& nodes)
+{
+    sim::result run = gateway.result();
+    run.command = "loopback";
+    run.interrupted = gateway.slots_done() < config.network.slots;
+    for (std::size_t n = 0; n < nodes.size(); ++n) {
+        sim::user_result user = nodes[n].result();
+        user.delivered = run.users[n].delivered;
+        user.rate_bps = run.users[n].rate_bps;
+        run.users[n] = std::move(user);
+    }
+    for (const sim::absence& away : sim::absences(config.network.events)) {
+        if (away.slots.contains(gateway.slots_done() - 1)) {
+            run.users[away.user].present = false;
+        }
+    }
+    summarise(run);
+    return run;
+}
+
+} // namespace
+
+sim::result run_loopback(const loopback_config& config,
+                         const capture_paths& keep,
+                         const progress_function& progress)
+{
+    const sim::stopwatch clock;
+    const sim::scenario& network = config.network;
+    const slot_window window = window_of(config);
+    const gateway_config hub_config = gateway_of(config);
+    const auto hub = gateway::make(hub_config);
+    const auto air =
+        std::dynamic_pointer_cast<medium_impl>(medium::make(medium_of(config)));
+    capture kept(keep, hub_config,
+                 { .channels = network.channels,
+                   .rate_hz = network.rate_hz,
+                   .freq_hz = config.impairments.freq_hz,
+                   .hardware = "mcaloha loopback" },
+                 0);
+    gateway_tally at_gateway(hub_config, window, network.trace, network.users);
+    std::deque<node_tally> at_nodes;
+
+    flowgraph graph;
+    attach(graph, air, air::gateway_port, hub);
+    kept.watch(graph, air, hub);
+    at_gateway.watch(graph, hub, [&](std::int64_t slot, int channel) {
+        const auto senders = air->air().senders(slot, channel);
+        return senders ? std::optional(*senders > 1) : std::nullopt;
+    });
+    for (int user = 0; user < network.users; ++user) {
+        const node_config own = node_of(config, user);
+        const auto station = node::make(own);
+        attach(graph, air, user + 1, station);
+        at_nodes.emplace_back(own, window)
+            .watch(graph, station, at_gateway.trace(), user);
+    }
+    graph.run([&] {
+        if (progress && !progress(at_gateway.slots_done(), network.slots)) {
+            air->finish();
+        }
+        return true;
+    });
+    kept.close();
+
+    sim::result run = joined(config, at_gateway, at_nodes);
+    run.wall_s = clock.wall_s();
+    run.cpu_s = clock.cpu_s();
+    return run;
+}
+
+} // namespace gr::mcaloha::harness

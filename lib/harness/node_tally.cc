@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "harness/node_tally.h"
+
+#include "base/air_format.h"
+#include "blocks/dict.h"
+#include "blocks/ports.h"
+
+namespace gr::mcaloha::harness {
+namespace {
+
+strategy strategy_in(const dict& status)
+{
+    return { static_cast<int>(status.integer("channel")), status.number("attempt_prob"),
+             status.flag("hops") };
+}
+
+} // namespace
+
+node_tally::node_tally(const node_config& config, slot_window window)
+    : d_window(window),
+      d_slot_s(grid(config.channels).mean_slot_s(config.rate_hz)),
+      d_backlogged(config.traffic.kind == traffic_kind::backlog)
+{
+    d_user.utility_bps.resize(config.channels);
+}
+
+void node_tally::watch(flowgraph& graph,
+                       const basic_block_sptr& node,
+                       sim::trace_recorder* trace,
+                       int row)
+{
+    graph.tap(node, ports::status, [this, trace, row](const pmt::pmt_t& message) {
+        on_status(message, trace, row);
+    });
+}
+
+void node_tally::on_status(const pmt::pmt_t& message, sim::trace_recorder* trace, int row)
+{
+    const dict status(message);
+    d_user.attempts +=
+        std::ranges::count_if(status.integers("sent_slots"),
+                              [&](std::int64_t slot) { return d_window.counts(slot); });
+    const auto slots = status.integers("delivered_slots");
+    const auto bytes = status.integers("delivered_bytes");
+    for (std::size_t n = 0; n < slots.size(); ++n) {
+        if (d_window.counts(slots[n])) {
+            ++d_user.delivered;
+            d_delivered_bits += 8 * bytes[n];
+        }
+    }
+
+    const bool locked = status.flag("locked");
+    d_slot = locked ? status.integer("slot") : d_slot;
+    if (d_slot - d_window.origin > d_window.slots && d_last_status) {
+        return;
+    }
+    d_last_status = message;
+    if (d_window.counted_by(d_slot) == 0) {
+        d_warmup_switches = status.integer("switches");
+    }
+    if (trace != nullptr) {
+        trace->record_strategy(d_window.done_by(d_slot), row,
+                               locked ? strategy_in(status) : strategy{});
+    }
+}
+
+sim::user_result node_tally::result() const
+{
+    sim::user_result user = d_user;
+    user.rate_bps =
+        d_delivered_bits / (d_slot_s * std::max<std::int64_t>(slots_counted(), 1));
+    if (!d_last_status) {
+        return user;
+    }
+    const dict status(d_last_status);
+    user.last = strategy_in(status);
+    user.utility_bps = status.numbers("utility_bps");
+    user.switches = status.integer("switches") - d_warmup_switches;
+    if (!d_backlogged) {
+        user.packets = { status.integer("offered"), status.integer("delivered"),
+                         status.integer("dropped"), status.integer("queued") };
+    }
+    user.extra = { { "mcs", status.text("mcs") },
+                   { "locked", status.flag("locked") },
+                   { "clock_ppm", status.number("clock_ppm") } };
+    for (const char* key : { "locks", "beacons", "beacons_lost", "address_clashes" }) {
+        user.extra.emplace_back(key, status.integer(key));
+    }
+    return user;
+}
+
+} // namespace gr::mcaloha::harness

@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "harness/flowgraph.h"
+#include "harness/slot_window.h"
+#include "sim/result.h"
+
+#include <gnuradio/mcaloha/station_config.h>
+
+namespace gr::mcaloha::harness {
+
+/// Counts what a node says of itself, from its `status` messages.
+class node_tally
+{
+public:
+    node_tally(const node_config& config, slot_window window);
+
+    /// The tally must outlive the run. Its strategies go to row `row` of a trace, if
+    /// there is one.
+    void watch(flowgraph& graph,
+               const basic_block_sptr& node,
+               sim::trace_recorder* trace = nullptr,
+               int row = 0);
+
+    /// Of the run, warm-up included, as far as beacons have reported on it.
+    std::int64_t slots_done() const
+    {
+        return d_window.done_by(d_slot - report_lag_slots);
+    }
+    std::int64_t slots_counted() const
+    {
+        return d_window.counted_by(d_slot - report_lag_slots);
+    }
+    /// The last `status` message within the run; null before the first.
+    const pmt::pmt_t& last_status() const { return d_last_status; }
+
+    /// Deliveries and rate are those that the beacons acknowledged.
+    sim::user_result result() const;
+
+private:
+    /// From the last slot that a node has planned back to the last that it has news of.
+    static constexpr int report_lag_slots = 32;
+
+    void on_status(const pmt::pmt_t& message, sim::trace_recorder* trace, int row);
+
+    slot_window d_window;
+    double d_slot_s;
+    bool d_backlogged;
+    std::int64_t d_slot = 0;
+    std::int64_t d_warmup_switches = 0;
+    std::int64_t d_delivered_bits = 0;
+    sim::user_result d_user;
+    pmt::pmt_t d_last_status;
+};
+
+} // namespace gr::mcaloha::harness

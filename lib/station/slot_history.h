@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/mcaloha/policy.h>
+
+#include <vector>
+
+namespace gr::mcaloha::station {
+
+/// What a node did in a slot and saw there, kept until the beacon tells the rest.
+struct remembered_slot {
+    std::int64_t slot = -1;
+    bool planned = false; ///< so this node knows that it did not send, if it did not
+    bool had_data = true;
+    int sent_on = no_channel;
+    int rung = 0;
+    std::uint64_t idle = 0; ///< by its own detector
+    std::uint64_t busy = 0;
+};
+
+class slot_history
+{
+public:
+    /// More than the slots in two leads, with a beacon's lag.
+    static constexpr int kept_slots = 2048;
+
+    /// A blank for a slot that has not been met before.
+    remembered_slot& operator[](std::int64_t slot)
+    {
+        remembered_slot& entry = d_ring[slot % kept_slots];
+        return entry.slot == slot ? entry : entry = { .slot = slot };
+    }
+
+    void clear() { d_ring.assign(kept_slots, {}); }
+
+private:
+    std::vector<remembered_slot> d_ring = std::vector<remembered_slot>(kept_slots);
+};
+
+} // namespace gr::mcaloha::station

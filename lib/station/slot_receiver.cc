@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "station/slot_receiver.h"
+
+#include "station/settings.h"
+
+#include <utility>
+
+namespace gr::mcaloha::station {
+namespace {
+
+/// Nothing decodes under -6 dB, and noise seldom gets there, so idle channels cost no
+/// decoding.
+constexpr float least_decodable_ratio = 1.25F;
+
+/// What lies under a packet that was alone: the floor, as measured twice, and distortion.
+constexpr float most_floor_ratio = 1.6F;
+constexpr float most_distortion = 0.003F;
+
+std::variant<link::gateway_receiver, link::node_receiver>
+link_end(const receiver_config& config, bool replays)
+{
+    if (config.address) {
+        return link::node_receiver(*config.address,
+                                   session_of(config.seed, *config.address));
+    }
+    return replays ? link::gateway_receiver(std::nullopt)
+                   : link::gateway_receiver(epoch_of(config.seed));
+}
+
+} // namespace
+
+slot_receiver::slot_receiver(const receiver_config& config,
+                             bool replays,
+                             pdu_handler deliver)
+    : d_grid(config.channels),
+      d_monitor(d_grid, least_decodable_ratio),
+      d_demodulator(d_grid),
+      d_link(link_end(config, replays)),
+      d_deliver(std::move(deliver))
+{
+}
+
+std::optional<step_packets> slot_receiver::receive(const segment& part,
+                                                   std::span<const sample> cells)
+{
+    const bool in_node = std::holds_alternative<link::node_receiver>(d_link);
+    if (part.kind == segment::quiet) {
+        d_monitor.measure(part, cells);
+    } else if (part.kind == (in_node ? segment::downlink : segment::uplink)) {
+        d_monitor.measure({ segment::uplink, part.slot }, cells);
+        const auto busy = d_monitor.step().mask_of(part.slot, outcome::busy);
+        for (const phy::packet& packet : d_demodulator.run(cells, busy)) {
+            pass_up(d_step.packets.emplace_back(describe(part.slot, packet)),
+                    packet.payload);
+        }
+    }
+    return part.ends_step() ? std::optional(std::exchange(d_step, {})) : std::nullopt;
+}
+
+decoded_packet slot_receiver::describe(std::int64_t slot, const phy::packet& packet) const
+{
+    const occupancy& seen = d_monitor.step();
+    const float power = seen.power[seen.index_of(slot, packet.channel)];
+    const float floor = seen.floor[packet.channel];
+    return { slot, packet.channel, packet.header, snr_db_of(power, floor),
+             packet.disturbance > most_floor_ratio * floor + most_distortion * power };
+}
+
+void slot_receiver::pass_up(const decoded_packet& packet, link::byte_view payload)
+{
+    const auto deliver = [&](const link::delivery& whole) { d_deliver(whole, packet); };
+    const int sender = packet.header.sender;
+    if (auto* node = std::get_if<link::node_receiver>(&d_link)) {
+        if (sender != gateway_address) {
+            return;
+        }
+        if (const auto ack = node->receive(packet.slot, payload, deliver)) {
+            d_step.for_gateway = ack;
+        }
+    } else if (sender != gateway_address) { // a radio hears its own downlink
+        auto& gateway = std::get<link::gateway_receiver>(d_link);
+        if (const auto feedback =
+                gateway.receive(sender, packet.slot, payload, deliver)) {
+            d_step.from_nodes.push_back(*feedback);
+        }
+    }
+}
+
+} // namespace gr::mcaloha::station

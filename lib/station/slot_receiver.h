@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/gateway_end.h"
+#include "link/node_end.h"
+#include "phy/slot_demodulator.h"
+#include "station/slot_monitor.h"
+
+#include <gnuradio/mcaloha/station_config.h>
+
+#include <variant>
+
+namespace gr::mcaloha::station {
+
+struct decoded_packet {
+    std::int64_t slot;
+    int channel;
+    phy::packet_header header;
+    float snr_db;
+    bool captured; ///< much more than noise lay under it
+};
+
+/// What a station's receiver tells its transmitter after each step.
+struct step_packets {
+    std::vector<decoded_packet> packets;
+    std::vector<link::node_feedback> from_nodes;      ///< in a gateway
+    std::optional<link::acknowledgement> for_gateway; ///< in a node
+};
+
+/// From cells to PDUs: the uplink in a gateway, the downlink in a node.
+class slot_receiver
+{
+public:
+    /// `last` is the packet that let the PDU out.
+    using pdu_handler =
+        std::function<void(const link::delivery&, const decoded_packet& last)>;
+
+    /// A gateway's receiver that replays a recording takes packets for any epoch.
+    slot_receiver(const receiver_config& config, bool replays, pdu_handler deliver);
+
+    /// Gives the step's report if this segment ends it.
+    std::optional<step_packets> receive(const segment& part,
+                                        std::span<const sample> cells);
+
+private:
+    decoded_packet describe(std::int64_t slot, const phy::packet& packet) const;
+    void pass_up(const decoded_packet& packet, link::byte_view payload);
+
+    grid d_grid;
+    slot_monitor d_monitor;
+    phy::slot_demodulator d_demodulator;
+    std::variant<link::gateway_receiver, link::node_receiver> d_link;
+    pdu_handler d_deliver;
+    step_packets d_step;
+};
+
+} // namespace gr::mcaloha::station
