@@ -14,8 +14,8 @@
 
 // With Q = ∏(1 - P_i/K) over all users and the odds t_n = P_n/(1 - P_n/K), a user's rate
 // is u_n · Q · t_n. The best plan meets each target exactly, so Q fixes every t_n but the
-// first. That leaves the paper's convex problem with two variables however many users
-// there are: maximise log Q + log t_0, subject to log Q + Σ log(1 + t_n/K) <= 0.
+// first, and t_0 is as high as log Q + Σ log(1 + t_n/K) <= 0 allows. That leaves the
+// paper's convex problem with one variable, log Q, however many users there are.
 
 namespace gr::mcaloha::mac {
 namespace {
@@ -58,25 +58,22 @@ public:
 
     double best_point(double feasible)
     {
-        const optimiser solver(nlopt_create(NLOPT_LD_SLSQP, 2), nlopt_destroy);
-        const std::array lower{ d_least_log_idle, least_log_idle };
-        const std::array upper{ 0.0, d_most_log_odds };
-        nlopt_set_lower_bounds(solver.get(), lower.data());
-        nlopt_set_upper_bounds(solver.get(), upper.data());
-        nlopt_set_max_objective(solver.get(), objective, nullptr);
-        nlopt_add_inequality_constraint(solver.get(), constraint, this, 1e-10);
-        nlopt_set_xtol_abs1(solver.get(), 1e-11);
+        const optimiser solver(nlopt_create(NLOPT_LN_SBPLX, 1), nlopt_destroy);
+        nlopt_set_lower_bounds1(solver.get(), d_least_log_idle);
+        nlopt_set_upper_bounds1(solver.get(), 0);
+        nlopt_set_max_objective(solver.get(), objective, this);
+        nlopt_set_initial_step1(solver.get(), 0.1);
+        nlopt_set_xtol_abs1(solver.get(), 1e-13);
         nlopt_set_maxeval(solver.get(), 2000);
 
-        std::array point{ feasible, std::clamp(std::log(first_odds(feasible)), lower[1],
-                                               upper[1]) };
+        double point = feasible;
         double best = 0;
-        const auto status = nlopt_optimize(solver.get(), point.data(), &best);
+        const auto status = nlopt_optimize(solver.get(), &point, &best);
         if (status < 0 && status != NLOPT_ROUNDOFF_LIMITED) {
             throw std::runtime_error(
                 fmt::format("NLopt failed: {}", nlopt_result_to_string(status)));
         }
-        return first_odds(point[0]) > 0 ? point[0] : feasible;
+        return point;
     }
 
     std::vector<double> attempt_probs(double log_idle) const
@@ -116,24 +113,13 @@ private:
                           std::exp(d_most_log_odds));
     }
 
-    static double objective(unsigned, const double* point, double* gradient, void*)
-    {
-        if (gradient) {
-            gradient[0] = gradient[1] = 1;
-        }
-        return point[0] + point[1];
-    }
-
-    static double constraint(unsigned, const double* point, double* gradient, void* self)
+    /// The first user's rate over its utility, or else how far the others are from
+    /// fitting.
+    static double objective(unsigned, const double* log_idle, double*, void* self)
     {
         const auto& problem = *static_cast<const planning_problem*>(self);
-        const sloped others = problem.excess(point[0]);
-        const double part = std::exp(point[1]) / problem.d_channels;
-        if (gradient) {
-            gradient[0] = others.slope;
-            gradient[1] = part / (1 + part);
-        }
-        return others.value + std::log1p(part);
+        const double odds = problem.first_odds(*log_idle);
+        return odds > 0 ? std::exp(*log_idle) * odds : -problem.excess(*log_idle).value;
     }
 
     int d_channels;

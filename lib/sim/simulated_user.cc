@@ -4,12 +4,12 @@
 #include "base/air_format.h"
 
 #include <algorithm>
-#include <cmath>
+#include <utility>
 
 namespace gr::mcaloha::sim {
 
 simulated_user::simulated_user(const sim_config& config, int index)
-    : d_gaps(config.network.seed, "gaps", index),
+    : d_source(rng(config.network.seed, "gaps", index)),
       d_index(index),
       d_seen{ .channels = std::vector<mac::channel_counts>(config.network.channels) },
       d_agent(policy_of(config.network, index),
@@ -20,8 +20,8 @@ simulated_user::simulated_user(const sim_config& config, int index)
       d_true_probs(config.network.channels)
 {
     if (config.network.load) {
-        d_queue.emplace(config.queue_packets,
-                        rng(config.network.seed, "arrivals", index));
+        d_queue = std::make_unique<packet_queue>(
+            config.queue_packets, rng(config.network.seed, "arrivals", index));
     }
 }
 
@@ -34,9 +34,16 @@ void simulated_user::arrive(const channel_news& news)
 
 void simulated_user::depart(const channel_news& news)
 {
+    settle_counts();
     d_present = false;
     d_next_turn = never;
     follow_agent(news);
+}
+
+void simulated_user::set_utility(std::span<const double> utility_bps)
+{
+    settle_counts();
+    d_agent.set_utility(utility_bps);
 }
 
 void simulated_user::set_arrival_rate(std::int64_t slot, double packets)
@@ -48,24 +55,20 @@ void simulated_user::set_arrival_rate(std::int64_t slot, double packets)
 
 void simulated_user::send(const batch& now, std::vector<transmission>& sent)
 {
-    slot_mask slots = 0;
-    while (d_next_attempt < now.end()) {
-        slots |= slot_mask{ 1 } << (d_next_attempt - now.start);
-        draw_next_attempt(d_next_attempt + 1);
-    }
+    slot_mask slots = d_source.take(now);
     if (d_queue) {
         const auto filled = d_queue->send(now, slots);
         slots = filled.slots;
         d_seen.had_data += filled.had_data;
     }
-    while (slots != 0) {
-        const slot_mask together = d_agent.current().hops ? slots & -slots : slots;
-        const int channel = d_agent.next_channel();
-        const int count = count_slots(together);
-        sent.push_back({ d_index, channel, together });
-        d_seen.channels[channel].sent += count;
-        d_attempts += count;
-        slots ^= together;
+    if (d_hops) {
+        for_each_slot(slots, [&](int i) {
+            sent.push_back({ d_index, d_agent.next_channel(), slot_mask{ 1 } << i });
+            count(sent.back().channel, 1, 0);
+        });
+    } else if (slots != 0) {
+        sent.push_back({ d_index, d_channel, slots });
+        d_recent_sent += count_slots(slots);
     }
 }
 
@@ -80,15 +83,26 @@ void simulated_user::miss_other_channels(const transmission& own,
     }
 }
 
-void simulated_user::count_deliveries(int channel, int packets)
+void simulated_user::count(int channel, int sent, int delivered)
 {
-    d_seen.channels[channel].delivered += packets;
-    d_delivered += packets;
-    d_rate_sum_bps += packets * utility_bps(channel);
+    d_seen.channels[channel].sent += sent;
+    d_seen.channels[channel].delivered += delivered;
+    d_attempts += sent;
+    d_delivered += delivered;
+    d_rate_sum_bps += delivered * utility_bps(channel);
+}
+
+void simulated_user::settle_counts()
+{
+    if (d_recent_sent > 0) {
+        count(d_channel, std::exchange(d_recent_sent, 0),
+              std::exchange(d_recent_delivered, 0));
+    }
 }
 
 void simulated_user::take_turn(const channel_news& news)
 {
+    settle_counts();
     d_seen.slots = news.slot - d_turn_start;
     if (!d_queue) {
         d_seen.had_data = d_seen.slots;
@@ -127,11 +141,9 @@ void simulated_user::take_exact_turn(const mac::contention& truth)
 void simulated_user::follow_agent(const channel_news& news)
 {
     strategy own = current();
-    d_mean_gap = -1 / std::log1p(-own.attempt_prob);
-    d_next_attempt = never;
-    if (own.attempt_prob > 0) {
-        draw_next_attempt(news.slot);
-    }
+    d_channel = own.channel;
+    d_hops = own.hops;
+    d_source.restart(news.slot, own.attempt_prob);
     if (d_present && d_agent.has_lost_its_channel()) {
         d_next_turn = news.slot;
     }
@@ -150,22 +162,17 @@ void simulated_user::begin_watching(const channel_news& news)
     std::ranges::copy(news.idle_slots, d_idle_at_start.begin());
 }
 
-void simulated_user::draw_next_attempt(std::int64_t from)
-{
-    // The whole part of an exponential variable is geometric.
-    const double gap = std::min<double>(max_slots, d_mean_gap * d_gaps.exponential());
-    d_next_attempt = from + static_cast<std::int64_t>(gap);
-}
-
 void simulated_user::reset_counters()
 {
+    settle_counts();
     d_attempts = d_delivered = 0;
     d_rate_sum_bps = 0;
     d_uncounted_switches = d_agent.switches();
 }
 
-user_result simulated_user::report(std::int64_t counted_slots) const
+user_result simulated_user::report(std::int64_t counted_slots)
 {
+    settle_counts();
     const auto utility = d_agent.utility_bps();
     return { .last = current(),
              .present = d_present,

@@ -3,6 +3,7 @@
 
 #include "mac/agent.h"
 #include "mac/contention.h"
+#include "sim/attempt_source.h"
 #include "sim/packet_queue.h"
 #include "sim/sim_config.h"
 
@@ -25,9 +26,8 @@ struct channel_news {
 
 /// A user in the simulator: its agent, its traffic and its counters.
 ///
-/// It costs nothing in a batch in which it neither sends nor has its turn. The gaps
-/// between attempts are drawn, not each slot, and the idle slots of a turn are the
-/// difference of two totals that all users share.
+/// It costs nothing in a batch in which it neither sends nor has its turn: the idle slots
+/// of a turn are the difference of two totals that all users share.
 class simulated_user
 {
 public:
@@ -36,22 +36,27 @@ public:
     bool present() const { return d_present; }
     void arrive(const channel_news& news);
     void depart(const channel_news& news);
-    void set_utility(std::span<const double> utility_bps)
-    {
-        d_agent.set_utility(utility_bps);
-    }
+    void set_utility(std::span<const double> utility_bps);
     void set_arrival_rate(std::int64_t slot, double packets);
 
     /// The first slot in which send() has something to do.
     std::int64_t next_sending() const
     {
-        return d_queue && d_present ? 0 : d_next_attempt;
+        return d_queue && d_present ? 0 : d_source.next();
     }
     void send(const batch& now, std::vector<transmission>& sent);
     /// With its own monitor a user misses all other channels while it sends.
     void miss_other_channels(const transmission& own, std::span<const slot_mask> idle);
-    void count_deliveries(int channel, int packets);
-    std::optional<packet_queue>& queue() { return d_queue; }
+    void count_deliveries(int channel, int packets)
+    {
+        if (d_hops) {
+            count(channel, 0, packets);
+        } else {
+            d_recent_delivered += packets;
+        }
+    }
+    /// Null if it is always backlogged.
+    packet_queue* queue() { return d_queue.get(); }
 
     std::int64_t next_turn() const { return d_next_turn; }
     void take_turn(const channel_news& news);
@@ -62,18 +67,24 @@ public:
     double utility_bps(int channel) const { return d_agent.utility_bps()[channel]; }
 
     void reset_counters();
-    user_result report(std::int64_t counted_slots) const;
+    user_result report(std::int64_t counted_slots);
 
 private:
     void begin_watching(const channel_news& news);
     void take_exact_turn(const mac::contention& truth);
-    void draw_next_attempt(std::int64_t from);
+    void count(int channel, int sent, int delivered);
+    void settle_counts();
 
-    std::int64_t d_next_attempt = never;
-    double d_mean_gap = 0; ///< 1 / log(1/(1 - P))
-    rng d_gaps;
+    // What sending needs lies together, in two cache lines.
+    alignas(64) attempt_source d_source;
+    std::unique_ptr<packet_queue> d_queue;
     int d_index;
+    int d_channel = no_channel;
+    int d_recent_sent = 0; ///< on d_channel, and not yet in d_seen
+    int d_recent_delivered = 0;
+    bool d_hops = false;
     bool d_present = false;
+
     std::int64_t d_attempts = 0;
     std::int64_t d_delivered = 0;
     double d_rate_sum_bps = 0;
@@ -86,7 +97,6 @@ private:
     int d_uncounted_switches = 0;
     double d_backlog = 1;
     std::vector<double> d_true_probs; ///< what it has added to the truth
-    std::optional<packet_queue> d_queue;
 };
 
 } // namespace gr::mcaloha::sim

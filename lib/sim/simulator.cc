@@ -186,7 +186,7 @@ void simulator::deliver(const batch& now, const transmission& sent, slot_mask sl
     simulated_user& user = d_users[sent.user];
     user.count_deliveries(sent.channel, count_slots(slots));
     d_census.heard(sent.user, sent.channel);
-    if (auto& queue = user.queue()) {
+    if (auto* queue = user.queue()) {
         for_each_slot(slots, [&](int i) { d_delays.add(queue->acknowledge(now, i)); });
     }
     if (d_trace) {
@@ -261,7 +261,7 @@ result simulator::report()
                 .interrupted = !done(),
                 .channels = d_outcomes,
                 .trace = d_trace };
-    for (const simulated_user& user : d_users) {
+    for (simulated_user& user : d_users) {
         run.users.push_back(user.report(counted));
     }
     if (!d_delays.empty()) {

@@ -11,8 +11,8 @@ namespace {
 
 /// A turn's evidence is about half the logarithm of the gain. A window of 100 slots adds
 /// noise of about 0.09 to it.
-constexpr double least_threshold = 0.6;
-constexpr double threshold_spread = 0.6;
+constexpr double least_threshold = 0.5;
+constexpr double threshold_spread = 0.35;
 
 constexpr double margin_growth = 1.5;
 constexpr double least_grown_margin = 0.03;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "mac/policies/channel_chooser.h"
 #include "mac/policies/policies.h"
+#include "mac/policies/prob_ceiling.h"
 #include "mac/seats.h"
 
 #include <algorithm>
@@ -16,15 +17,13 @@ class fair_policy : public policy
 {
 public:
     fair_policy(const policy_config& config, rng random)
-        : d_limit(config.attempt_prob.value_or(1)),
-          d_chooser(config.switch_margin.value_or(0), random)
+        : d_ceiling(config), d_chooser(config.switch_margin.value_or(0), random)
     {
     }
 
     strategy start(const observation& seen) override
     {
-        const strategy first = on(seen.current.channel, seen);
-        return { first.channel, std::min(first.attempt_prob, first_prob) };
+        return on(seen.current.channel, seen, std::min(first_prob, d_ceiling.limit()));
     }
 
     strategy update(const observation& seen) override
@@ -32,19 +31,19 @@ public:
         const auto worth = [&](int k) {
             return seen.utility_bps[k] * std::exp(seat_value(seen.other_senders[k] + 1));
         };
-        return on(d_chooser.choose(seen, worth), seen);
+        return on(d_chooser.choose(seen, worth), seen, d_ceiling.next(seen));
     }
 
 private:
-    strategy on(int channel, const observation& seen) const
+    static strategy on(int channel, const observation& seen, double highest_prob)
     {
-        const double equal_share = 1.0 / (seen.other_senders[channel] + 1);
-        return { channel, std::min({ equal_share, highest_prob(seen), d_limit }) };
+        return { channel,
+                 std::min(1.0 / (seen.other_senders[channel] + 1), highest_prob) };
     }
 
     static constexpr double first_prob = 0.1; ///< before anybody has been counted
 
-    double d_limit;
+    prob_ceiling d_ceiling;
     channel_chooser d_chooser;
 };
 

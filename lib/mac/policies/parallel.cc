@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "mac/policies/channel_chooser.h"
 #include "mac/policies/policies.h"
+#include "mac/policies/prob_ceiling.h"
 
 #include <algorithm>
 #include <cmath>
@@ -17,7 +18,7 @@ class parallel_policy : public policy
 {
 public:
     parallel_policy(const policy_config& config, rng random)
-        : d_limit(config.attempt_prob.value_or(1)),
+        : d_ceiling(config),
           d_count_slots(count_windows * config.window_slots),
           d_wait_slots(d_count_slots + wait_windows * config.window_slots +
                        2 * frame_slots),
@@ -28,22 +29,22 @@ public:
     strategy start(const observation& seen) override
     {
         d_idle_slots.resize(seen.idle.size());
-        return { seen.current.channel, std::min(first_prob, d_limit) };
+        return { seen.current.channel, std::min(first_prob, d_ceiling.limit()) };
     }
 
     strategy update(const observation& seen) override
     {
-        if (d_slots < d_wait_slots) {
+        if (d_slots < d_wait_slots && !is_jammed(seen)) {
             count(seen);
             return seen.current;
         }
+        d_slots = d_wait_slots;
         const int counted = counted_users(seen.other_senders);
         if (std::abs(counted - d_users) > tolerance * counted) {
             d_users = counted;
         }
         const double prob = channels_in_use(seen) / d_users;
-        return { d_chooser.best_response(seen),
-                 std::min({ prob, highest_prob(seen), d_limit }) };
+        return { d_chooser.best_response(seen), std::min(prob, d_ceiling.next(seen)) };
     }
 
 private:
@@ -62,12 +63,19 @@ private:
         }
     }
 
-    /// K, without the channels that an interferer has taken from everybody.
+    /// So many users that p0 leaves next to no slot idle cannot be counted this way.
+    static bool is_jammed(const observation& seen)
+    {
+        return seen.slots > frame_slots && std::ranges::max(seen.idle) < least_idle;
+    }
+
+    /// K, without the empty channels that an interferer has made worthless.
     static double channels_in_use(const observation& seen)
     {
+        const double least_bps = worthless_share * seen.utility_bps[seen.current.channel];
         int channels = 0;
         for (int k = 0; k < std::ssize(seen.utility_bps); ++k) {
-            channels += seen.utility_bps[k] > 0 || seen.other_senders[k] > 0;
+            channels += seen.utility_bps[k] > least_bps || seen.other_senders[k] > 0;
         }
         return channels;
     }
@@ -76,9 +84,11 @@ private:
     static constexpr int count_windows = 10;
     static constexpr int wait_windows =
         2; ///< until the slowest clock has ended its count
-    static constexpr double tolerance = 0.1;
+    static constexpr double least_idle = 0.02;
+    static constexpr double worthless_share = 0.25;
+    static constexpr double tolerance = 0.05;
 
-    double d_limit;
+    prob_ceiling d_ceiling;
     int d_count_slots;
     int d_wait_slots;
     channel_chooser d_chooser;

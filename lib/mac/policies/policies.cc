@@ -62,11 +62,4 @@ double default_prob(std::span<const int> other_senders)
     return std::min(0.5, 1.0 * other_senders.size() / counted_users(other_senders));
 }
 
-double highest_prob(const observation& seen)
-{
-    // Two users with one packet each and P near 1 would repeat their collision after
-    // every beacon. And a newcomer can be counted only if it finds a free slot.
-    return seen.backlog < 0.9 ? 0.5 : seen.exact ? 1.0 : 0.99;
-}
-
 } // namespace gr::mcaloha::mac

@@ -32,7 +32,4 @@ int counted_users(std::span<const int> other_senders);
 /// K/N for a node that was given no P. It stays below 1, or two would jam each other.
 double default_prob(std::span<const int> other_senders);
 
-/// The most that an adaptive policy sends, even on a channel that it has to itself.
-double highest_prob(const observation& seen);
-
 } // namespace gr::mcaloha::mac

@@ -5,9 +5,40 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 namespace gr::mcaloha::mac {
 namespace {
+
+/// Tells a sudden change of u(k) after a calm, as when an interferer comes or goes, from
+/// steady fading.
+class upheaval_detector
+{
+public:
+    bool sees_one(std::span<const double> utility_bps)
+    {
+        d_known_bps.resize(utility_bps.size());
+        double highest = 0;
+        double change = 0;
+        for (int k = 0; k < std::ssize(utility_bps); ++k) {
+            highest = std::max({ highest, utility_bps[k], d_known_bps[k] });
+            change = std::max(change, std::abs(utility_bps[k] - d_known_bps[k]));
+        }
+        if (change < least_change * highest) {
+            d_calm_turns = std::min(d_calm_turns + 1, least_calm_turns);
+            return false;
+        }
+        std::ranges::copy(utility_bps, d_known_bps.begin());
+        return std::exchange(d_calm_turns, 0) == least_calm_turns;
+    }
+
+private:
+    static constexpr double least_change = 0.4;
+    static constexpr int least_calm_turns = 10;
+
+    std::vector<double> d_known_bps;
+    int d_calm_turns = 0;
+};
 
 /// The paper's first table, made to work on estimates. docs/policies.md gives the reason
 /// for each difference from literal_sequential.cc.
@@ -23,91 +54,96 @@ public:
 
     strategy start(const observation& seen) override
     {
-        d_known_utility_bps = seen.utility_bps[seen.current.channel];
-        return { seen.current.channel, std::min(first_prob, d_limit) };
+        d_pooled_idle.assign(seen.others_idle.begin(), seen.others_idle.end());
+        return on(seen.current.channel, first_prob);
     }
 
     strategy update(const observation& seen) override
     {
         const int own = seen.current.channel;
+        const double prob = seen.current.attempt_prob;
+        const int windows = std::exchange(d_windows, 1);
+
+        // Users move only to a channel with room, so after an upheaval all start afresh.
+        if (d_upheaval.sees_one(seen.utility_bps)) {
+            d_chooser.reset_margin();
+            return on(own, std::min(prob / 2, first_prob));
+        }
+
+        pool(seen, windows);
+        const double target = target_idle(prob);
+        const bool has_a_place = d_pooled_idle[own] > target - overfull_by;
         const int chosen = d_chooser.choose(seen, [&](int k) {
-            const double prob =
-                k == own ? seen.current.attempt_prob : prob_after_move(seen, k);
-            return prob * seen.utility_bps[k] * seen.others_idle[k];
+            const double least = k == own && has_a_place ? prob : squeezed_share * prob;
+            const double allowed =
+                std::min(std::max(room_on(k), least), most_growth * prob);
+            return allowed * seen.utility_bps[k] * seen.others_idle[k];
         });
         if (chosen != own) {
-            d_known_utility_bps = seen.utility_bps[chosen];
-            d_windows = 1;
-            return { chosen, seen.current.attempt_prob };
+            return on(chosen, prob);
         }
-        const double prob = stepped_prob(seen) * yield_if_improved(seen.utility_bps[own]);
-        return { own, std::min(std::max(prob, least_prob), d_limit) };
+
+        const double error = seen.idle[own] - target;
+        const double turn = std::min(1.0 * seen.slots / windows / d_window_slots, 1.5);
+        if (std::abs(error) < near_target) {
+            d_windows = quiet_windows(prob);
+        }
+        return on(own, prob * (1 + turn * std::min(error, most_rise)));
     }
 
     int windows_to_next_turn() const override { return d_windows; }
 
 private:
-    /// p̃(k): what fits on k before it is full, but no more than the user brings along.
-    /// A full channel still gives way a little, or nobody could flee an interferer.
-    static double prob_after_move(const observation& seen, int k)
+    strategy on(int channel, double prob) const
     {
-        const double prob = seen.current.attempt_prob;
-        const double room = 1 - full_idle / seen.others_idle[k];
-        return std::clamp(room, squeezed_share * prob, prob);
+        return { channel, std::min(std::max(prob, least_prob), d_limit) };
     }
 
-    /// A step toward b = 1/e, in proportion to P and to the distance. Those who send more
-    /// than their neighbours aim a little higher, so unequal shares even out.
-    double stepped_prob(const observation& seen)
+    void pool(const observation& seen, int windows)
     {
-        const double prob = seen.current.attempt_prob;
-        const double target =
-            full_idle + tilt * std::log(std::max(prob, least_prob) / untilted_prob);
-        const double error = seen.idle[seen.current.channel] - target;
-        const double turn =
-            std::min(1.0 * seen.slots / (d_windows * d_window_slots), 1.5);
-
-        // Near the target there is no news until the user has sent a few more times.
-        const double quiet_windows = attempts_in_quiet_turn / (prob * d_window_slots);
-        d_windows = std::abs(error) < near_target
-                        ? std::clamp(quiet_windows, 1.0, most_windows)
-                        : 1;
-        return prob * (1 + turn * std::min(error, most_rise));
-    }
-
-    /// A full channel draws nobody, however good it has become. So when an interferer
-    /// leaves, those who stayed keep their old rate for now, and leave room.
-    double yield_if_improved(double utility_bps)
-    {
-        const double share = d_known_utility_bps / utility_bps;
-        if (share > improved_share) {
-            d_known_utility_bps += utility_tracking * (utility_bps - d_known_utility_bps);
-            return 1;
+        const double weight = seen.exact || windows > 1 ? 1.0 : 0.5;
+        for (int k = 0; k < std::ssize(d_pooled_idle); ++k) {
+            d_pooled_idle[k] += weight * (seen.others_idle[k] - d_pooled_idle[k]);
         }
-        d_known_utility_bps = utility_bps;
-        d_chooser.reset_margin();
-        return share;
+    }
+
+    /// p̃(k): the probability that would fill the channel.
+    double room_on(int channel) const { return 1 - full_idle / d_pooled_idle[channel]; }
+
+    /// 1/e, less a little for those who send least, so that unequal shares even out.
+    static double target_idle(double prob)
+    {
+        return full_idle + tilt * std::log(std::max(prob, least_prob) / 2);
+    }
+
+    /// One of a large crowd changes little, and can take its turns less often.
+    static int quiet_windows(double prob)
+    {
+        const double crowd = crowded_prob / prob;
+        return std::clamp(crowd * crowd, 1.0, most_windows);
     }
 
     static constexpr double full_idle = 1 / std::numbers::e;
-    static constexpr double first_prob = 0.01; ///< p0
+    static constexpr double first_prob = 0.05; ///< p0
     static constexpr double least_prob = 1e-5; ///< ε_p
-    static constexpr double most_rise =
-        0.06; ///< slow, so that movers fill a channel first
-    static constexpr double tilt = 0.011;
-    static constexpr double untilted_prob = 0.05;
-    static constexpr double squeezed_share = 0.4;
+    static constexpr double most_rise = 0.05; ///< slow, so that movers get the room first
+    static constexpr double tilt = 0.007;
+
+    static constexpr double most_growth = 2.5; ///< of P, that a mover may hope for
+    static constexpr double squeezed_share =
+        0.4; ///< of P, that even a full channel takes
+
+    static constexpr double overfull_by = 0.05;
     static constexpr double near_target = 0.08;
-    static constexpr double attempts_in_quiet_turn = 8;
-    static constexpr double most_windows = 8;
-    static constexpr double improved_share = 0.55;
-    static constexpr double utility_tracking = 0.2;
+    static constexpr double crowded_prob = 0.045;
+    static constexpr double most_windows = 16;
 
     double d_limit;
     int d_window_slots;
+    int d_windows = 1; ///< in the present turn
     channel_chooser d_chooser;
-    double d_known_utility_bps = 0; ///< u on its own channel, of late
-    int d_windows = 1;
+    upheaval_detector d_upheaval;
+    std::vector<double> d_pooled_idle; ///< v(k) over the last few windows
 };
 
 } // namespace

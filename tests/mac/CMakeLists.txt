@@ -1,0 +1,1 @@
+mcaloha_gtest(mac USES mcaloha-mac)

@@ -1,0 +1,2 @@
+mcaloha_gtest(sim USES mcaloha-sim)
+mcaloha_pytest(sim)
