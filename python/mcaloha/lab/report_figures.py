@@ -66,7 +66,9 @@ def whole_numbers() -> MaxNLocator:
 
 
 def side_legend(axes: Axes, handles: Sequence[object], labels: Sequence[str]) -> None:
-    axes.legend(handles, labels, loc="upper left", bbox_to_anchor=(1, 1))
+    # Matplotlib leaves out a label that starts with an underscore.
+    padded = [f" {label}" for label in labels]
+    axes.legend(handles, padded, loc="upper left", bbox_to_anchor=(1, 1))
 
 
 def smoothed(trace: Trace, series: Array) -> Array:

@@ -55,7 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def ask(program: str, *words: str) -> str:
     answer = subprocess.run([program, *words], capture_output=True, errors="replace")
     if answer.returncode != 0:
-        raise RuntimeError(answer.stderr)
+        raise RuntimeError(answer.stderr.removeprefix("mcaloha: "))
     return answer.stdout
 
 

@@ -1,0 +1,116 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import json
+import os
+import subprocess
+from html.parser import HTMLParser
+from pathlib import Path
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+
+OVER_TIME = ["outcomes", "load", "settling"]
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.texts = [], []
+        self.feed(Path(path).read_text())
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, text):
+        self.texts.append(text.strip())
+
+    def pictures(self):
+        return [about["alt"].split(":")[0] for tag, about in self.tags if tag == "img"]
+
+    def after(self, label, count=1):
+        start = self.texts.index(label) + 1
+        return self.texts[start:][:count]
+
+
+def simulate(name, flags="--trace"):
+    words = ["mcaloha", "sim", "--slots=2000", *flags.split(), "--json", name]
+    subprocess.run(words, check=True, capture_output=True)
+    return json.loads(Path(name).read_text())
+
+
+def ratio_text(result):
+    return f"{result['geomean_rate_bps'] / result['optimum_geomean_rate_bps']:.3f}"
+
+
+def test_one_page_holds_all_and_loads_nothing(lab):
+    result = simulate("run.json")
+    lab("report", "run.json")
+    page = Page("run.html")
+    assert page.pictures() == ["totals", *OVER_TIME, "quality"]
+    assert page.after("Ratio to the optimum") == [ratio_text(result)]
+    links = [about.get("src") or about.get("href") for _, about in page.tags]
+    assert all(link.startswith("data:image/png") for link in links if link)
+
+
+def test_results_are_compared_with_the_settings_that_differ(lab):
+    first, second = simulate("a.json"), simulate("b.json", "--seed 2")
+    assert "--trace" in lab("report", "a.json", "b.json").stderr
+    page = Page("comparison.html")
+    assert page.pictures() == ["comparison", "quality", "totals", *OVER_TIME, "totals"]
+    assert page.after("Ratio to the optimum", 2) == [*map(ratio_text, (first, second))]
+    assert page.after("--seed", 2) == ["1", "2"] and "--slots" not in page.texts
+
+
+def test_the_pictures_show_what_happened(lab):
+    def share_of(colour, name):
+        pixels = np.round(imread(f"{name}/outcomes.png")[..., :3] * 255)
+        return np.mean(np.all(pixels == list(bytes.fromhex(colour)), axis=-1))
+
+    for name, users in (("alone", 1), ("jammed", 2)):
+        simulate(f"{name}.json", f"--trace --policy fixed --channels 1 --users {users} "
+                 "--attempt-prob 1")
+        lab("report", f"{name}.json", "--png", name)
+    success, collision = "0072b2", "e69f00"
+    assert share_of(success, "alone") > 0.3 and share_of(collision, "alone") < 0.01
+    assert share_of(success, "jammed") < 0.01 and share_of(collision, "jammed") > 0.3
+    assert len(os.listdir("alone")) == 5 and not Path("alone.html").exists()
+
+
+def test_names_and_settings_stay_text(lab):
+    markup = '<script>"$\\frac$ \N{CJK UNIFIED IDEOGRAPH-4E2D}'
+    result = simulate("plain.json")
+    result["config"] |= {markup: markup, "policy": markup}
+    Path(f"_{markup}.json").write_text(json.dumps(result), "utf-16")
+    lab("report", f"_{markup}.json", "plain.json", "-o", "page.html")
+    page = Page("page.html")
+    assert "script" not in dict(page.tags)
+    assert f"_{markup}" in page.texts and page.after("Policy") == [markup]
+
+
+@pytest.mark.parametrize(
+    "flags", ["--users 1000 --channels 64", "--slots 1", "--snr-db -50 --utility modem"]
+)
+def test_extreme_runs_are_drawn(lab, flags):
+    simulate("run.json", f"--trace {flags}")
+    lab("report", "run.json")
+    assert len(Page("run.html").pictures()) == 5
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        ('{"format": 1,\n"users": [', "run.json, line 2: this is not valid JSON"),
+        ('{"format": 2}', "format is 2; this version reads up to format 1"),
+        ('{"format": 1, "users": []}', "this is no result; it lacks 'channels'"),
+        ("[1]", "this is no result"),
+    ],
+)
+def test_what_is_no_result_is_refused(lab, text, message):
+    Path("run.json").write_text(text)
+    assert message in lab("report", "run.json", status=2).stderr
+
+
+def test_a_result_is_never_written_over(lab):
+    result = simulate("run.json", "")
+    lab("report", "run.json", "-o", "run.json", status=2)
+    assert json.loads(Path("run.json").read_text()) == result
