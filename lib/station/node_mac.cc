@@ -163,7 +163,8 @@ void node_mac::read_slot(const beacon& news, std::int64_t slot, uplink_plan& pla
         plan.fates.push_back({ slot, ours });
         if (result != outcome::unknown) {
             report.delivered = ours;
-            d_echoes.push_back({ k, channels[k], ours, idle_share(news, d_history, k) });
+            d_echoes.push_back(
+                { k, own.rung, channels[k], ours, idle_share(news, d_history, k) });
         }
         if (ours) {
             d_status.delivered_slots.push_back(slot);

@@ -24,6 +24,7 @@ constexpr int least_unheard = 8;
 /// Losing this many bursts that should have met no other has a chance of 1e-7. The margin
 /// that it adds wears off over about a thousand deliveries.
 constexpr double most_clear_losses = 16;
+constexpr double most_losses_in_frame = 4; ///< a fade does not last for four
 constexpr double margin_step_db = 2;
 constexpr double margin_relief_db = 0.002;
 
@@ -55,8 +56,12 @@ void rate_estimator::update(const heard_beacon& heard, std::span<const echo> ech
         guess_gain(heard);
     }
     correct_gain(heard, echoes);
+    choose_rungs(heard);
     watch_for_distortion(heard, echoes);
+}
 
+void rate_estimator::choose_rungs(const heard_beacon& heard)
+{
     std::optional<int> slowest_reply;
     for (int k = 0; k < std::ssize(d_rungs); ++k) {
         const phy::downlink_channel& pilots = heard.pilots[k];
@@ -139,19 +144,19 @@ void rate_estimator::correct_gain(const heard_beacon& heard, std::span<const ech
 void rate_estimator::watch_for_distortion(const heard_beacon& heard,
                                           std::span<const echo> echoes)
 {
+    const double limit = d_clear_losses + most_losses_in_frame;
     for (const echo& burst : echoes) {
         if (burst.delivered) {
             d_clear_losses = 0;
             d_margin_db = std::max(d_margin_db - margin_relief_db, 0.0);
-        } else if (burst.news.result == outcome::busy && d_rungs[burst.channel] > 0 &&
-                   !d_held &&
+        } else if (burst.news.result == outcome::busy && !d_held && burst.rung > 0 &&
+                   burst.rung == d_rungs[burst.channel] &&
                    burst.news.snr_db < received_db(heard, burst.channel) + step_db / 2) {
-            d_clear_losses += burst.others_idle;
+            d_clear_losses = std::min(d_clear_losses + burst.others_idle, limit);
         }
         if (d_clear_losses >= most_clear_losses) {
             // Far enough to leave the rung, however far above its threshold the SNR is.
-            const double threshold_db =
-                ladder[d_rungs[burst.channel].value_or(0)].min_snr_db;
+            const double threshold_db = ladder[burst.rung].min_snr_db;
             d_margin_db = d_snr_db[burst.channel] - threshold_db + margin_step_db;
             d_clear_losses = 0;
         }

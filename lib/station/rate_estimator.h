@@ -8,6 +8,7 @@ namespace gr::mcaloha::station {
 /// One of a node's own bursts, with what the beacon says of its slot.
 struct echo {
     int channel;
+    int rung;
     slot_news news;
     bool delivered;
     double others_idle; ///< the share of the beacon's other slots that were idle there
@@ -35,6 +36,7 @@ public:
     int reply_rung() const { return d_reply_rung; }
 
 private:
+    void choose_rungs(const heard_beacon& heard);
     void guess_gain(const heard_beacon& heard);
     void correct_gain(const heard_beacon& heard, std::span<const echo> echoes);
     void watch_for_distortion(const heard_beacon& heard, std::span<const echo> echoes);
