@@ -75,7 +75,7 @@ private:
 /// one device for each address that is found: a source and a sink share it.
 ::uhd::device_addrs_t find_device(const ::uhd::device_addr_t& hint)
 {
-    if (hint.get("type", "") != "virtual") {
+    if (hint.get("type", "") != "virtual" || hint.has_key("unplugged")) {
         return {};
     }
     ::uhd::device_addr_t found;
