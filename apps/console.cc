@@ -52,11 +52,13 @@ extern "C" void on_stop_signal(int signal)
 
 } // namespace
 
-void warn(std::string_view message)
+void note(std::string_view message)
 {
-    print_error_text(fmt::format("{}mcaloha: warning: {}\n",
+    print_error_text(fmt::format("{}mcaloha: {}\n",
                                  errors_go_to_terminal() ? wipe_line : "", message));
 }
+
+void warn(std::string_view message) { note(fmt::format("warning: {}", message)); }
 
 status_line::status_line()
     : d_on_terminal(errors_go_to_terminal()), d_next_draw(steady::now() + redraw_interval)

@@ -9,7 +9,9 @@
 /// What a command shows on standard error while it runs, and how a user stops it.
 namespace gr::mcaloha::app {
 
-/// Prints "mcaloha: warning: ..." above any status line. Any thread may call it.
+/// These print "mcaloha: ..." and "mcaloha: warning: ..." above any status line. Any
+/// thread may call them.
+void note(std::string_view message);
 void warn(std::string_view message);
 
 /// A line that is redrawn in place, and wiped at the end. It shows on a terminal only.

@@ -181,7 +181,7 @@ gateway_sender::make_packet(int destination, route& to, std::int64_t slot, int s
 {
     const auto session = d_sessions.find(destination);
     const bool poll = !can_send(destination, to);
-    downlink_packet packet{ destination, bytes(size) };
+    downlink_packet packet{ destination, bytes(size), poll };
     payload_writer writer(packet.payload);
     writer.write(downlink_header{ .stream = to.stream.header(d_epoch),
                                   .destination = destination,

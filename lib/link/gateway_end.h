@@ -56,6 +56,9 @@ private:
 struct downlink_packet {
     int destination;
     bytes payload;
+    /// Only a header, so it can be cut down to the slowest rate, which is best: the node
+    /// may be silent because it no longer decodes its usual one.
+    bool poll = false;
 };
 
 /// The payload bytes of a slot at the rate that a destination, all_nodes too, can decode.
