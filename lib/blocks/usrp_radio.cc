@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/mcaloha/usrp_radio.h>
 
+#include "blocks/keep_alive.h"
 #include "blocks/tags.h"
 #include "blocks/usrp_gate.h"
 #include "blocks/usrp_setup.h"
@@ -77,6 +78,7 @@ public:
         connect(self(), 0, d_gate, 0);
         connect(d_gate, 0, d_device.sink, 0);
         msg_connect(d_device.sink, "async_msgs", d_gate, "async_msgs");
+        keep_alive(*d_device.sink, d_gate);
         connect(d_device.source, 0, d_gaps, 0);
         connect(d_device.source, 0, self(), 0);
     }
