@@ -16,8 +16,9 @@ strategy strategy_in(const dict& status)
 
 } // namespace
 
-node_tally::node_tally(const node_config& config, slot_window window)
+node_tally::node_tally(const node_config& config, slot_window window, counting by)
     : d_window(window),
+      d_counting(by),
       d_slot_s(grid(config.channels).mean_slot_s(config.rate_hz)),
       d_backlogged(config.traffic.kind == traffic_kind::backlog)
 {
@@ -34,9 +35,19 @@ void node_tally::watch(flowgraph& graph,
     });
 }
 
+void node_tally::follow_lock(bool locked, std::int64_t slot)
+{
+    if (d_counting == counting::locked_slots && locked && (!d_locked || slot < d_slot)) {
+        d_window.origin += slot - d_slot;
+    }
+    d_slot = locked ? slot : d_slot;
+    d_locked = locked;
+}
+
 void node_tally::on_status(const pmt::pmt_t& message, sim::trace_recorder* trace, int row)
 {
     const dict status(message);
+    follow_lock(status.flag("locked"), status.integer("slot"));
     d_user.attempts +=
         std::ranges::count_if(status.integers("sent_slots"),
                               [&](std::int64_t slot) { return d_window.counts(slot); });
@@ -49,8 +60,6 @@ void node_tally::on_status(const pmt::pmt_t& message, sim::trace_recorder* trace
         }
     }
 
-    const bool locked = status.flag("locked");
-    d_slot = locked ? status.integer("slot") : d_slot;
     if (d_slot - d_window.origin > d_window.slots && d_last_status) {
         return;
     }
@@ -60,7 +69,7 @@ void node_tally::on_status(const pmt::pmt_t& message, sim::trace_recorder* trace
     }
     if (trace != nullptr) {
         trace->record_strategy(d_window.done_by(d_slot), row,
-                               locked ? strategy_in(status) : strategy{});
+                               d_locked ? strategy_in(status) : strategy{});
     }
 }
 

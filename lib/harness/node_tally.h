@@ -13,7 +13,13 @@ namespace gr::mcaloha::harness {
 class node_tally
 {
 public:
-    node_tally(const node_config& config, slot_window window);
+    /// A node on a radio joins at any slot number and outlives its gateway, so its run is
+    /// the slots in which it has a lock, whatever their numbers.
+    enum class counting { slot_numbers, locked_slots };
+
+    node_tally(const node_config& config,
+               slot_window window,
+               counting by = counting::slot_numbers);
 
     /// The tally must outlive the run. Its strategies go to row `row` of a trace, if
     /// there is one.
@@ -41,12 +47,15 @@ private:
     /// From the last slot that a node has planned back to the last that it has news of.
     static constexpr int report_lag_slots = 32;
 
+    void follow_lock(bool locked, std::int64_t slot);
     void on_status(const pmt::pmt_t& message, sim::trace_recorder* trace, int row);
 
     slot_window d_window;
+    counting d_counting;
     double d_slot_s;
     bool d_backlogged;
     std::int64_t d_slot = 0;
+    bool d_locked = false;
     std::int64_t d_warmup_switches = 0;
     std::int64_t d_delivered_bits = 0;
     sim::user_result d_user;

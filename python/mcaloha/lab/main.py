@@ -18,6 +18,7 @@ COMMANDS = {
     "paper": "Draw the figures of the paper",
     "report": "Show one result, or compare several, as an HTML page or PNGs",
     "sweep": "Run a grid of settings and seeds, and collect one CSV",
+    "testbed": "Run a gateway and nodes as processes on virtual USRPs",
 }
 EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2

@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "harness/capture_paths.h"
+#include "harness/slot_window.h"
+#include "sim/result.h"
+
+#include <gnuradio/mcaloha/radio_config.h>
+#include <gnuradio/mcaloha/station_config.h>
+
+/// One station on a USRP: `mcaloha gateway` and `mcaloha node`.
+namespace gr::mcaloha::harness {
+
+/// What both commands have beside their station's settings.
+struct on_air_config {
+    radio_config radio;
+    std::string tun;
+    std::optional<std::int64_t> slots;
+    std::int64_t warmup = 0;
+
+    slot_window window() const { return { 0, warmup, slots.value_or(sim::never) }; }
+};
+
+struct gateway_on_air {
+    on_air_config run;
+    gateway_config station;
+    bool trace = false;
+};
+
+struct node_on_air {
+    on_air_config run;
+    node_config station{ .traffic = { .kind = traffic_kind::backlog } };
+    std::optional<int> address; ///< none: from the radio's serial number
+};
+
+void declare(config::schema& settings, gateway_on_air& config);
+void declare(config::schema& settings, node_on_air& config);
+
+/// Fills in the defaults that depend on other settings, and refuses what does not fit.
+void resolve(gateway_on_air& config, const config::schema& flags);
+void resolve(node_on_air& config, const config::schema& flags);
+
+/// How a station talks to its user. No two calls overlap.
+struct console {
+    std::function<void(std::string_view)> note;
+    std::function<void(std::string_view)> warn;
+    /// Gets the status line ten times a second, and gives false to end the run.
+    std::function<bool(std::string_view)> show;
+};
+
+/// Each leaves in the config the settings that the radio has taken.
+sim::result
+run_gateway(gateway_on_air& config, const capture_paths& keep, const console& user);
+sim::result run_node(node_on_air& config, const console& user);
+
+} // namespace gr::mcaloha::harness

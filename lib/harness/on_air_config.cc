@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "harness/on_air.h"
+
+#include "base/air_format.h"
+#include "base/refuse.h"
+#include "blocks/usrp_settings.h"
+#include "config/words.h"
+#include "station/settings.h"
+
+#include <net/if.h>
+
+namespace gr::mcaloha::harness {
+namespace {
+
+/// A longer queue only adds to TCP's delay.
+constexpr int ip_queue_packets = 64;
+
+void declare_run(config::schema& settings, on_air_config& run, auto& station)
+{
+    declare(settings, station);
+    settings.remove("rate-hz"); // the radio's holds for both
+    declare(settings, run.radio);
+    settings.add({ .name = "tun",
+                   .help = "carry IP through this TUN interface",
+                   .placeholder = "NAME" },
+                 run.tun);
+    settings.add(
+        { "slots", "", "end after this many; by default, at Ctrl-C or SIGTERM", 1 },
+        run.slots);
+    settings.add(
+        { "warmup", "", "leave this many of the first slots out of the result", 0 },
+        run.warmup);
+}
+
+void resolve_run(const on_air_config& run, link_config& link, const config::schema& flags)
+{
+    if (run.slots && run.warmup >= *run.slots) {
+        refuse("warmup is {}; it must be less than slots, {}", run.warmup, *run.slots);
+    }
+    if (run.tun.size() >= IFNAMSIZ ||
+        run.tun.find_first_of("/:% \t\n") != std::string::npos) {
+        refuse(
+            "tun is {}; a name has at most {} characters, and no space, '/', ':' or '%'",
+            config::in_quotes(run.tun), IFNAMSIZ - 1);
+    }
+    if (!run.tun.empty() && !flags.given("queue-packets")) {
+        link.queue_packets = ip_queue_packets;
+    }
+}
+
+} // namespace
+
+void declare(config::schema& settings, gateway_on_air& config)
+{
+    declare_run(settings, config.run, config.station);
+    settings.add({ "trace", "", "keep the course of the run, for mcaloha-lab report" },
+                 config.trace);
+}
+
+void declare(config::schema& settings, node_on_air& config)
+{
+    declare_run(settings, config.run, config.station);
+    settings.remove("address");
+    settings.add({ "address", "",
+                   "no other node's; auto makes one of the radio's serial number", 0,
+                   max_address },
+                 config.address);
+}
+
+void resolve(gateway_on_air& config, const config::schema& flags)
+{
+    resolve_run(config.run, config.station.link, flags);
+}
+
+void resolve(node_on_air& config, const config::schema& flags)
+{
+    resolve_run(config.run, config.station.link, flags);
+    if (config.run.tun.empty()) {
+        return;
+    }
+    traffic_kind& traffic = config.station.traffic.kind;
+    if (flags.given("traffic") && traffic != traffic_kind::pdus) {
+        refuse("traffic is {}, but with tun a node sends IP packets only",
+               flags.at("traffic").text());
+    }
+    traffic = traffic_kind::pdus;
+}
+
+} // namespace gr::mcaloha::harness

@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "harness/on_air_radio.h"
+
+#include <fmt/core.h>
+
+namespace gr::mcaloha::harness {
+namespace {
+
+constexpr std::chrono::seconds warning_interval{ 5 };
+
+struct radio_counter {
+    std::int64_t radio_counts::*count;
+    std::string_view key;
+    std::string_view warning; ///< empty if it is no fault of its own
+};
+
+constexpr std::array radio_counters{
+    radio_counter{ &radio_counts::received_samples, "received_samples" },
+    radio_counter{ &radio_counts::lost_samples, "lost_samples" },
+    radio_counter{ &radio_counts::sent_bursts, "sent_bursts" },
+    radio_counter{
+        &radio_counts::overflows, "overflows",
+        "this host has not kept up with the samples; lower rate-hz, or its other load" },
+    radio_counter{ &radio_counts::late_bursts, "late_bursts",
+                   "they were dropped on this host; raise lead-s if it goes on" },
+    radio_counter{
+        &radio_counts::late_packets, "late_packets",
+        "bursts have reached the radio after their time; raise lead-s if it goes on" },
+    radio_counter{ &radio_counts::underflows, "underflows",
+                   "the radio has cut bursts short; raise lead-s, or lower rate-hz" },
+    radio_counter{ &radio_counts::sequence_errors, "sequence_errors",
+                   "packets were lost on their way to the radio; check its cable" },
+    radio_counter{ &radio_counts::malformed_bursts, "malformed_bursts",
+                   "bursts that overlapped or had no time were dropped" },
+};
+
+} // namespace
+
+attended_radio::attended_radio(radio_config& config, const console& user)
+    : d_user(user), d_radio(usrp_radio::make(config))
+{
+    config = d_radio->config();
+}
+
+bool attended_radio::run(flowgraph& graph,
+                         const basic_block_sptr& station,
+                         const std::string& role,
+                         const std::function<std::optional<std::string>()>& status)
+{
+    const radio_config config = d_radio->config();
+    const std::string listening =
+        fmt::format("listening at {:.10g} MHz and {:.10g} Msample/s on radio {}, as {}",
+                    *config.freq_hz / 1e6, config.rate_hz / 1e6, d_radio->serial(), role);
+    graph.top().connect(d_radio, 0, station, 0);
+    graph.top().connect(station, 0, d_radio, 0);
+    bool complete = false;
+    graph.run([&] {
+        const radio_counts counts = d_radio->counts();
+        if (d_received == 0 && counts.received_samples > 0) {
+            d_user.note(listening);
+        }
+        warn_of_silence(counts);
+        if (clock::now() >= d_next_warning) {
+            warn_of_faults(counts);
+        }
+        const auto line = status();
+        complete = !line;
+        return line && d_user.show(fmt::format(
+                           "{} | O {} L {} U {}", *line, counts.overflows,
+                           counts.late_bursts + counts.late_packets, counts.underflows));
+    });
+    warn_of_faults(d_radio->counts());
+    return complete;
+}
+
+void attended_radio::warn_of_faults(const radio_counts& counts)
+{
+    for (const auto& [count, key, warning] : radio_counters) {
+        if (!warning.empty() && counts.*count > d_reported.*count) {
+            d_user.warn(fmt::format("{} {}: {}", key, counts.*count, warning));
+            d_next_warning = clock::now() + warning_interval;
+        }
+    }
+    d_reported = counts;
+}
+
+void attended_radio::warn_of_silence(const radio_counts& counts)
+{
+    if (counts.received_samples > d_received) {
+        d_received = counts.received_samples;
+        d_heard_at = clock::now();
+    } else if (d_heard_at && clock::now() - *d_heard_at > warning_interval) {
+        d_user.warn("the radio gives no samples; check its power and cable");
+        d_heard_at.reset();
+    }
+}
+
+void attended_radio::add_to(sim::result& run) const
+{
+    const radio_counts counts = d_radio->counts();
+    run.extra.emplace_back("radio.serial", d_radio->serial());
+    for (const radio_counter& counter : radio_counters) {
+        run.extra.emplace_back(fmt::format("radio.{}", counter.key),
+                               counts.*counter.count);
+    }
+}
+
+} // namespace gr::mcaloha::harness
