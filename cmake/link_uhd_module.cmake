@@ -1,0 +1,10 @@
+# Runs at install time, when the prefix is known: links `module` into `uhd_modules`.
+cmake_path(ABSOLUTE_PATH module BASE_DIRECTORY "${CMAKE_INSTALL_PREFIX}")
+cmake_path(GET module FILENAME name)
+cmake_path(IS_PREFIX CMAKE_INSTALL_PREFIX "${uhd_modules}" NORMALIZE in_prefix)
+if(in_prefix AND NOT module STREQUAL "${uhd_modules}/${name}")
+    file(RELATIVE_PATH target "${uhd_modules}" "${module}")
+    file(MAKE_DIRECTORY "$ENV{DESTDIR}${uhd_modules}")
+    file(CREATE_LINK "${target}" "$ENV{DESTDIR}${uhd_modules}/${name}" SYMBOLIC)
+    list(APPEND CMAKE_INSTALL_MANIFEST_FILES "${uhd_modules}/${name}")
+endif()
