@@ -1,11 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "command.h"
 #include "console.h"
+#include "result_output.h"
 
-#include "config/output_file.h"
 #include "sim/simulator.h"
-
-#include <iostream>
 
 namespace gr::mcaloha::app {
 namespace {
@@ -13,19 +11,11 @@ namespace {
 int run_sim(arguments& args)
 {
     sim::sim_config config;
-    std::string json_path;
     auto flags = config::schema::of(config);
-    flags.add({ .name = "json",
-                .help = "Write the result here; - is standard output",
-                .placeholder = "FILE" },
-              json_path);
+    result_output output(flags);
     args.parse_with_file(flags);
     resolve(config);
-
-    std::optional<config::output_file> json;
-    if (!json_path.empty()) {
-        json.emplace(json_path);
-    }
+    output.open();
 
     catch_stop_signals();
     sim::simulator network(config);
@@ -35,14 +25,7 @@ int run_sim(arguments& args)
         progress.update(network.slot());
     }
 
-    const sim::result run = network.report();
-    if (json) {
-        write_json(json->stream(), run, config::schema::of(config));
-        json->commit();
-    }
-    if (!json || !json->is_standard_output()) {
-        write_table(std::cout, run);
-    }
+    output.write(network.report(), config::schema::of(config));
     return 0;
 }
 

@@ -117,12 +117,8 @@ void declare(config::schema& settings, scenario& network)
         network.monitor, { "ideal", "node", "gateway" });
     declare_channels(settings, network);
 
-    std::vector<std::string> rungs{ "auto" };
-    for (const auto& rung : ladder) {
-        rungs.emplace_back(rung.name);
-    }
     settings.add_choice({ "mcs", "", "Hold one modulation and code" }, network.mcs,
-                        rungs);
+                        mcs_choices());
     settings.add({ "rate-hz", "Hz", "The modem's sample rate", 1e4, 1e9 },
                  network.rate_hz);
     settings.add(

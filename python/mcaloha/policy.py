@@ -17,7 +17,7 @@ class Strategy(NamedTuple):
 
 
 class Observation(NamedTuple):
-    """What a user has learned since its last turn; arrays have a value for each channel."""
+    """What a user has learned since its last turn. Arrays go by channel."""
 
     current: Strategy
     utility_bps: NDArray[np.float64]  #: u(k): the rate when nobody else sends, or 0
@@ -55,12 +55,20 @@ class _Caller:
         self._policy = policy
 
     def __call__(self, method: str, current: Any, *rest: Any) -> tuple[int, float, bool]:
-        answer = getattr(self._policy, method)(Observation(Strategy(*current), *rest))
+        seen = Observation(Strategy(*current), *rest)
+        answer = getattr(self._policy, method)(seen)
+        name = f"{type(self._policy).__name__}.{method}()"
         try:
             channel, attempt_prob, hops = Strategy(*answer)
-            return operator.index(channel), float(attempt_prob), bool(hops)
+            plain = operator.index(channel), float(attempt_prob), bool(hops)
         except (TypeError, ValueError):
             raise TypeError(
-                f"{type(self._policy).__name__}.{method}() returned {answer!r}; "
+                f"{name} returned {answer!r}; "
                 "it must return Strategy(channel, attempt_prob)"
             ) from None
+        if not 0 <= channel < len(seen.utility_bps):
+            raise ValueError(
+                f"{name} chose channel {channel}; "
+                f"the range is 0 to {len(seen.utility_bps) - 1}"
+            )
+        return plain

@@ -66,7 +66,7 @@ class Result(dict[str, Any]):
         return np.array([row[key] for row in rows], dtype=float).T
 
 
-def simulate(scenario: str | os.PathLike[str] = "", **settings: Any) -> Result:
+def simulate(scenario: str | os.PathLike[str] = "", /, **settings: Any) -> Result:
     """Runs `mcaloha sim` on a scenario file, on keywords, or on both.
 
     Keywords are the flags with `_` for `-`. Lists may be arrays, `events` is a list of

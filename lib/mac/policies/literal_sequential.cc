@@ -46,7 +46,7 @@ public:
 private:
     static constexpr double target_idle = 1 / std::numbers::e;
     static constexpr double first_prob = 0.01;  ///< p0
-    static constexpr double step = 0.005;       ///< ε
+    static constexpr double step = 0.002;       ///< ε
     static constexpr double least_prob = 0.001; ///< ε_p
 
     double d_limit;
