@@ -8,6 +8,13 @@
 
 namespace gr::mcaloha {
 
+/// Made from its name on the spot, or once and for all where that would be too slow.
+struct dict_key {
+    dict_key(const char* name) : symbol(pmt::intern(name)) {}
+
+    pmt::pmt_t symbol;
+};
+
 /// A PMT dictionary with typed access. Reading throws for a missing key or another type.
 class dict
 {
@@ -16,36 +23,37 @@ public:
     explicit dict(pmt::pmt_t message) : d_entries(std::move(message)) {}
 
     template <typename Value>
-    dict& add(const char* key, const Value& value)
+    dict& add(const dict_key& key, const Value& value)
     {
-        d_entries = pmt::dcons(pmt::cons(pmt::intern(key), to_pmt(value)), d_entries);
+        d_entries = pmt::dcons(pmt::cons(key.symbol, to_pmt(value)), d_entries);
         return *this;
     }
     const pmt::pmt_t& message() const { return d_entries; }
 
-    bool has(const char* key) const
+    bool has(const dict_key& key) const
     {
-        return pmt::dict_has_key(d_entries, pmt::intern(key));
+        return pmt::dict_has_key(d_entries, key.symbol);
     }
-    pmt::pmt_t at(const char* key) const;
-    bool flag(const char* key) const { return pmt::to_bool(at(key)); }
-    std::int64_t integer(const char* key) const;
-    double number(const char* key) const { return pmt::to_double(at(key)); }
-    std::string text(const char* key) const { return pmt::symbol_to_string(at(key)); }
-    std::vector<std::uint8_t> bytes(const char* key) const
+    pmt::pmt_t at(const dict_key& key) const;
+    bool flag(const dict_key& key) const { return pmt::to_bool(at(key)); }
+    std::int64_t integer(const dict_key& key) const;
+    double number(const dict_key& key) const { return pmt::to_double(at(key)); }
+    std::string text(const dict_key& key) const { return pmt::symbol_to_string(at(key)); }
+    std::vector<std::uint8_t> bytes(const dict_key& key) const
     {
         return pmt::u8vector_elements(at(key));
     }
-    std::vector<std::int64_t> integers(const char* key) const
+    std::vector<std::int64_t> integers(const dict_key& key) const
     {
         return pmt::s64vector_elements(at(key));
     }
-    std::vector<double> numbers(const char* key) const
+    std::vector<double> numbers(const dict_key& key) const
     {
         return pmt::f64vector_elements(at(key));
     }
 
 private:
+    static pmt::pmt_t to_pmt(const pmt::pmt_t& value) { return value; }
     static pmt::pmt_t to_pmt(bool value) { return pmt::from_bool(value); }
     static pmt::pmt_t to_pmt(std::integral auto value) { return pmt::from_long(value); }
     static pmt::pmt_t to_pmt(std::floating_point auto value)
@@ -76,16 +84,16 @@ private:
     pmt::pmt_t d_entries = pmt::make_dict();
 };
 
-inline pmt::pmt_t dict::at(const char* key) const
+inline pmt::pmt_t dict::at(const dict_key& key) const
 {
-    const auto entry = pmt::assq(pmt::intern(key), d_entries);
+    const auto entry = pmt::assq(key.symbol, d_entries);
     if (!pmt::is_pair(entry)) {
-        throw std::invalid_argument(std::string("it has no key ") + key);
+        throw std::invalid_argument("it has no key " + pmt::symbol_to_string(key.symbol));
     }
     return pmt::cdr(entry);
 }
 
-inline std::int64_t dict::integer(const char* key) const
+inline std::int64_t dict::integer(const dict_key& key) const
 {
     const auto value = at(key);
     return pmt::is_uint64(value) ? static_cast<std::int64_t>(pmt::to_uint64(value))

@@ -2,7 +2,6 @@
 #include "blocks/messages.h"
 
 #include "base/refuse.h"
-#include "blocks/dict.h"
 
 namespace gr::mcaloha::messages {
 namespace {
@@ -104,12 +103,15 @@ pmt::pmt_t from_step(const station::step_record& step, const station::queue_stat
 
 pmt::pmt_t from_delivery(const link::delivery& whole, const station::decoded_packet& last)
 {
-    dict meta;
-    meta.add("sender", whole.sender)
-        .add("slot", last.slot)
-        .add("channel", last.channel)
-        .add("snr_db", last.snr_db)
-        .add("mcs", ladder[last.header.rung].name);
+    static const dict_key mcs_key = "mcs";
+    static const dict_key snr_key = "snr_db";
+    static const dict_key channel_key = "channel";
+    dict meta; // what is added last is found first
+    meta.add(mcs_key, ladder[last.header.rung].name)
+        .add(snr_key, last.snr_db)
+        .add(channel_key, last.channel)
+        .add(slot_key, last.slot)
+        .add(sender_key, whole.sender);
     if (whole.sender == gateway_address) {
         meta.add("broadcast", whole.destination == link::all_nodes);
     }

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/dict.h"
 #include "station/node_status.h"
 #include "station/slot_ledger.h"
-
-#include <pmt/pmt.h>
 
 /// The messages that users read and write. docs/blocks.md has their keys, which are kept
 /// for good.
@@ -17,6 +16,9 @@ station::occupancy to_occupancy(const pmt::pmt_t& message, int channels);
 pmt::pmt_t from_status(const station::node_status& status);
 pmt::pmt_t from_step(const station::step_record& step,
                      const station::queue_status& queue);
+
+inline const dict_key sender_key = "sender";
+inline const dict_key slot_key = "slot";
 
 pmt::pmt_t from_delivery(const link::delivery& whole,
                          const station::decoded_packet& last);

@@ -80,7 +80,7 @@ sim::result run_decode(const decode_config& config,
     record::sigmf_reader reader(config.recording);
     const gateway_config hub_config{ .channels = reader.info().channels,
                                      .rate_hz = reader.info().rate_hz,
-                                     .lead_s = 0,
+                                     .lead_s = 0.001, // nothing is sent
                                      .false_alarm = config.false_alarm };
     const record::frame_mark mark = reader.mark();
     const std::int64_t size = reader.size();
@@ -105,12 +105,14 @@ sim::result run_decode(const decode_config& config,
     graph.top().connect(hub, 0, blocks::null_sink::make(sizeof(sample)), 0);
     kept.watch(graph, source, hub);
     tally.watch(graph, hub);
-    graph.run([&] {
-        if (progress && !progress(source->position(), size)) {
-            source->finish();
-        }
-        return true;
-    });
+    graph.run(
+        [&] {
+            if (progress && !progress(source->position(), size)) {
+                source->finish();
+            }
+            return true;
+        },
+        flowgraph::pace::offline);
 
     sim::result run = tally.result();
     run.command = "decode";

@@ -5,10 +5,14 @@
 
 #include <gnuradio/block.h>
 
+#include <sched.h>
+
 #include <future>
 
 namespace gr::mcaloha::harness {
 
+/// Collects messages without waking a thread for each, and goes on collecting after the
+/// scheduler has ended it, which it does with the first of its producers.
 class flowgraph::tap_block : public block
 {
 public:
@@ -16,51 +20,47 @@ public:
 
     pmt::pmt_t add_port(handler on_message)
     {
-        auto port = pmt::intern(std::to_string(d_ports.size()));
-        d_ports.emplace_back(
-            port, [this, on_message = std::move(on_message)](const auto& message) {
-                guarded([&] { on_message(message); });
-            });
+        auto port = pmt::intern(std::to_string(d_handlers.size()));
+        d_handlers[port.get()] = std::move(on_message);
         message_port_register_in(port);
-        set_msg_handler(port, d_ports.back().second);
         return port;
     }
 
-    /// The scheduler ends this block with the first of its producers, so the rest is
-    /// still queued.
-    void drain()
+    void post(pmt::pmt_t port, pmt::pmt_t message) override
     {
-        for (const auto& [port, on_message] : d_ports) {
-            while (const auto message = delete_head_nowait(port)) {
-                on_message(message);
-            }
+        const auto found = d_handlers.find(port.get());
+        if (found == d_handlers.end()) {
+            block::post(port, message);
+            return;
         }
+        const std::scoped_lock lock(d_mutex);
+        d_waiting.emplace_back(&found->second, std::move(message));
     }
 
-    /// Does nothing after a failure, and tells whether all is well.
-    bool guarded(const std::function<void()>& action)
+    void fail(std::exception_ptr error)
     {
         const std::scoped_lock lock(d_mutex);
-        try {
-            if (!d_error) {
-                action();
-            }
-        } catch (...) {
-            d_error = std::current_exception();
-        }
-        return !d_error;
+        d_error = d_error ? d_error : std::move(error);
     }
 
-    void throw_failure() const
+    /// Calls the handlers, or throws what a block has failed with.
+    void deliver()
     {
+        std::unique_lock lock(d_mutex);
         if (d_error) {
             std::rethrow_exception(d_error);
+        }
+        const auto messages = std::exchange(d_waiting, {});
+        lock.unlock();
+        for (const auto& [on_message, message] : messages) {
+            (*on_message)(message);
         }
     }
 
 private:
-    std::vector<std::pair<pmt::pmt_t, handler>> d_ports;
+    std::map<const pmt::pmt_base*, handler> d_handlers;
     std::mutex d_mutex;
+    std::vector<std::pair<const handler*, pmt::pmt_t>> d_waiting;
     std::exception_ptr d_error;
 };
 
@@ -76,25 +76,33 @@ void flowgraph::tap(const basic_block_sptr& from,
     d_top->msg_connect(from, port, d_tap, d_tap->add_port(std::move(on_message)));
 }
 
-void flowgraph::fail(std::exception_ptr error)
-{
-    d_tap->guarded([&] { std::rethrow_exception(std::move(error)); });
-}
+void flowgraph::fail(std::exception_ptr error) { d_tap->fail(std::move(error)); }
 
-void flowgraph::run(const std::function<bool()>& poll)
+void flowgraph::run(const std::function<bool()>& poll, pace how)
 {
-    d_top->start();
-    auto ended = std::async(std::launch::async, [this] { d_top->wait(); });
-    while (ended.wait_for(std::chrono::milliseconds(100)) != std::future_status::ready) {
-        bool goes_on = false;
-        if (!d_tap->guarded([&] { goes_on = poll(); }) || !goes_on) {
-            d_top->stop();
-            break;
+    std::async(std::launch::async, [&] {
+        if (how == pace::offline) { // the blocks' threads inherit this
+            const sched_param none{};
+            sched_setscheduler(0, SCHED_BATCH, &none);
         }
+        d_top->start();
+    }).get();
+    auto ended = std::async(std::launch::async, [this] { d_top->wait(); });
+    try {
+        while (ended.wait_for(std::chrono::milliseconds(50)) !=
+               std::future_status::ready) {
+            d_tap->deliver();
+            if (!poll()) {
+                d_top->stop();
+                break;
+            }
+        }
+    } catch (...) {
+        d_top->stop();
+        throw;
     }
     ended.get();
-    d_tap->drain();
-    d_tap->throw_failure();
+    d_tap->deliver();
 }
 
 } // namespace gr::mcaloha::harness

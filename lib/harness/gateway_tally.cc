@@ -91,8 +91,8 @@ void gateway_tally::on_pdu(const pmt::pmt_t& pdu)
 {
     const dict meta(pmt::car(pdu));
     const auto bytes = messages::bytes_of(pdu);
-    const std::int64_t slot = meta.integer("slot");
-    const auto address = static_cast<int>(meta.integer("sender"));
+    const std::int64_t slot = meta.integer(messages::slot_key);
+    const auto address = static_cast<int>(meta.integer(messages::sender_key));
     const std::int64_t bits = 8 * std::ssize(bytes);
     const auto test = link::read_test_pdu(address, bytes);
     d_result.payload_bits += bits;

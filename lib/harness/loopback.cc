@@ -80,12 +80,14 @@ sim::result run_loopback(const loopback_config& config,
         at_nodes.emplace_back(own, window)
             .watch(graph, station, at_gateway.trace(), user);
     }
-    graph.run([&] {
-        if (progress && !progress(at_gateway.slots_done(), network.slots)) {
-            air->finish();
-        }
-        return true;
-    });
+    graph.run(
+        [&] {
+            if (progress && !progress(at_gateway.slots_done(), network.slots)) {
+                air->finish();
+            }
+            return true;
+        },
+        flowgraph::pace::offline);
     kept.close();
 
     sim::result run = joined(config, at_gateway, at_nodes);

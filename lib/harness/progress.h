@@ -6,7 +6,7 @@
 
 namespace gr::mcaloha::harness {
 
-/// Hears ten times a second how much of a run is done, and gives false to end it early.
+/// Hears every so often how much of a run is done, and gives false to end it early.
 using progress_function = std::function<bool(std::int64_t done, std::int64_t total)>;
 
 } // namespace gr::mcaloha::harness

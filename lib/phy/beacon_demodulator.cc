@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/beacon_demodulator.h"
 
-#include "phy/packet_format.h"
-
 #include <algorithm>
 #include <numbers>
 #include <numeric>
@@ -49,9 +47,9 @@ beacon_demodulator::beacon_demodulator(const grid& layout)
     }
 }
 
-const sample* beacon_demodulator::row(int symbol, int channel) const
+channel_cells beacon_demodulator::cells_of(int channel) const
 {
-    return &d_cells[symbol * d_grid.subcarriers() + channel * used_bins];
+    return { &d_cells[channel * used_bins], d_grid.subcarriers(), beacon_symbols };
 }
 
 double beacon_demodulator::find_frequency(std::span<const sample> symbols, double guess)
@@ -121,7 +119,8 @@ float beacon_demodulator::read_pilots()
     for (int k = 0; k < d_grid.channels(); ++k) {
         float unexplained = std::numeric_limits<float>::min();
         for (int p = 0; p < beacon_pilots; ++p) {
-            cell_row seen = without(d_format.pilot(k, p), row(beacon_pilots_at[p], k));
+            cell_row seen =
+                without(d_format.pilot(k, p), cells_of(k).row(beacon_pilots_at[p]));
             d_pilots[k][p] = smooth(seen);
             std::ranges::transform(seen, d_pilots[k][p], seen.begin(), std::minus());
             unexplained += energy_of(seen);
@@ -184,15 +183,10 @@ std::span<const std::uint8_t> beacon_demodulator::decode()
         return std::min(snr_of(each), ample_snr);
     };
     const float most_trust = trust(std::ranges::max(d_channels, {}, trust));
-    std::int8_t* placed = d_placed.data();
     for (int k = 0; k < d_grid.channels(); ++k) {
-        channel_estimate& estimate = d_estimates[k];
-        const float soft_bit = best_soft_bit * trust(d_channels[k]) / most_trust;
-        estimate.prepare(2, soft_bit / estimate.power());
-        for (int n = 0; n < beacon_data_symbols; ++n, placed += 2 * used_bins) {
-            const int symbol = data_symbol_at(n, beacon_pilots_at);
-            estimate.soft_bits(row(symbol, k), symbol, placed);
-        }
+        d_estimates[k].soft_bits(cells_of(k), 2,
+                                 best_soft_bit * trust(d_channels[k]) / most_trust,
+                                 &d_placed[k * beacon_format::channel_bits]);
     }
     std::ranges::transform(d_format.places, d_soft.begin(), [&](const auto& places) {
         int sum = 0;

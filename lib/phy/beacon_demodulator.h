@@ -42,7 +42,7 @@ public:
 private:
     using pilot_rows = std::array<cell_row, beacon_pilots_at.size()>;
 
-    const sample* row(int symbol, int channel) const;
+    channel_cells cells_of(int channel) const;
     double pilot_match(std::span<const sample> spectrum, int pilot, int shift) const;
     float read_pilots();
     void estimate_channel(int channel, float turn);

@@ -119,17 +119,6 @@ channel_estimate::channel_estimate(std::span<const cell_row> rows,
     }
 }
 
-float channel_estimate::phase(int symbol) const
-{
-    std::size_t p = 1;
-    while (p + 1 < d_at.size() && d_at[p] < symbol) {
-        ++p;
-    }
-    const float share =
-        static_cast<float>(symbol - d_at[p - 1]) / (d_at[p] - d_at[p - 1]);
-    return d_phase[p - 1] + share * (d_phase[p] - d_phase[p - 1]);
-}
-
 double channel_estimate::turn() const
 {
     double mean_at = 0;
@@ -145,27 +134,40 @@ double channel_estimate::turn() const
     return covariance / variance;
 }
 
-void channel_estimate::prepare(int bits_per_cell, float scale)
-{
-    d_bits_per_cell = bits_per_cell;
-    const float gain = scale / half_spacing(bits_per_cell);
-    for (int bin = 0; bin < used_bins; ++bin) {
-        d_weights[bin] = std::conj(d_response[bin]) * gain;
-        d_spacing[2 * bin] = d_spacing[2 * bin + 1] = std::norm(d_response[bin]) * scale;
-    }
-    d_noise_gain = energy_of(d_weights);
-}
-
-float channel_estimate::soft_bits(const sample* cells,
-                                  int symbol,
+float channel_estimate::soft_bits(const channel_cells& burst,
+                                  int bits_per_cell,
+                                  float typical,
                                   std::int8_t* soft) const
 {
-    const float angle = phase(symbol);
-    const sample errors =
-        demap(cells, d_weights.data(), { std::cos(angle), -std::sin(angle) },
-              d_spacing.data(), (d_bits_per_cell + 1) / 2, soft);
-    const float along_q = d_bits_per_cell == 1 ? errors.real() : errors.imag();
-    return (errors.real() + along_q) / d_noise_gain;
+    const float scale = typical / power();
+    const float gain = scale / half_spacing(bits_per_cell);
+    cell_row weights;
+    std::array<float, 2 * used_bins> spacing;
+    for (int bin = 0; bin < used_bins; ++bin) {
+        weights[bin] = std::conj(d_response[bin]) * gain;
+        spacing[2 * bin] = spacing[2 * bin + 1] = std::norm(d_response[bin]) * scale;
+    }
+
+    // Symbols before the first pilot and after the last carry on the nearest stretch.
+    std::array<turned_row, beacon_symbols> rows;
+    std::size_t count = 0;
+    int symbol = 0;
+    for (std::size_t p = 1; p < d_at.size(); ++p) {
+        const float slope = (d_phase[p] - d_phase[p - 1]) / (d_at[p] - d_at[p - 1]);
+        const sample step = std::polar(1.0F, -slope);
+        sample phasor = std::polar(1.0F, slope * (d_at[p] - symbol) - d_phase[p]);
+        const int end = p + 1 < d_at.size() ? d_at[p] : burst.symbols;
+        for (; symbol < end; ++symbol, phasor *= step) {
+            if (symbol != d_at[p - 1] && symbol != d_at[p]) {
+                rows[count++] = { burst.row(symbol), phasor };
+            }
+        }
+    }
+
+    const sample errors = demap(std::span(rows).first(count), weights.data(),
+                                spacing.data(), (bits_per_cell + 1) / 2, soft);
+    const float along_q = bits_per_cell == 1 ? errors.real() : errors.imag();
+    return (errors.real() + along_q) / (count * energy_of(weights));
 }
 
 } // namespace gr::mcaloha::phy

@@ -12,6 +12,15 @@ namespace gr::mcaloha::phy {
 /// One symbol of one channel.
 using cell_row = std::array<sample, used_bins>;
 
+/// One channel's part of the cells of a burst.
+struct channel_cells {
+    const sample* first;
+    int stride;
+    int symbols;
+
+    const sample* row(int symbol) const { return first + symbol * stride; }
+};
+
 /// Known QPSK cells of unit power; another row for each name and index.
 cell_row pilot_row(std::string_view name, int index);
 
@@ -47,26 +56,22 @@ public:
     const cell_row& response() const { return d_response; }
     /// The mean of |response|².
     float power() const { return energy_of(d_response) / used_bins; }
-    float phase(int symbol) const;
+
     /// Radians from one symbol to the next, by least squares.
     double turn() const;
 
-    /// Soft bits of one symbol, as demap() lays them out, after prepare().
-    /// `scale` is the size of a soft bit for each unit of |response|².
-    void prepare(int bits_per_cell, float scale);
-    /// Returns the noise power for each cell that the distances from the constellation
-    /// show.
-    float soft_bits(const sample* cells, int symbol, std::int8_t* soft) const;
+    /// Writes the soft bits of every symbol but the pilots, as demap() lays them out.
+    /// `typical` is the size of one from a clean cell next to a boundary. Returns the
+    /// noise power for each cell that the distances from the constellation show.
+    float soft_bits(const channel_cells& burst,
+                    int bits_per_cell,
+                    float typical,
+                    std::int8_t* soft) const;
 
 private:
     std::span<const int> d_at;
     std::array<float, most_pilots> d_phase{};
     cell_row d_response;
-
-    int d_bits_per_cell = 0;
-    float d_noise_gain = 0;
-    cell_row d_weights;
-    std::array<float, 2 * used_bins> d_spacing{};
 };
 
 /// Half the distance between the points of a constellation of unit power.

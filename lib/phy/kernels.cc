@@ -72,32 +72,45 @@ void limit_vectors(std::span<const sample> in,
     }
 }
 
-sample demap_symbol(const sample* cells,
-                    const sample* weights,
-                    sample phasor,
-                    const float* spacing,
-                    int levels,
-                    std::int8_t* soft)
+template <int Levels>
+HWY_INLINE float_vector demap_levels(std::span<const turned_row> rows,
+                                     const sample* weights,
+                                     const float* spacing,
+                                     std::int8_t* soft)
 {
     const float_tag d;
     const hn::Rebind<std::int8_t, float_tag> d_soft;
-    const auto turn = repeat(phasor);
     const auto bound = hn::Set(d, max_soft_bit);
     auto squares = hn::Zero(d);
     for (std::size_t i = 0; i < channel_floats; i += hn::Lanes(d)) {
-        auto z = times(load(cells, i), times(load(weights, i), turn));
-        auto fold = hn::Mul(hn::LoadU(d, spacing + i), hn::Set(d, 1 << (levels - 1)));
-        for (int level = 0; level < levels; ++level) {
-            const auto bits = hn::NearestInt(hn::Clamp(z, hn::Neg(bound), bound));
-            hn::StoreU(hn::DemoteTo(d_soft, bits), d_soft,
-                       soft + level * channel_floats + i);
-            z = hn::Sub(hn::Abs(z), fold);
-            fold = hn::Mul(fold, hn::Set(d, 0.5F));
+        const auto weight = load(weights, i);
+        const auto unit = hn::LoadU(d, spacing + i);
+        std::int8_t* out = soft + i;
+        for (const turned_row& row : rows) {
+            auto z = times(repeat(row.phasor), times(weight, load(row.cells, i)));
+            for (int level = 0; level < Levels; ++level, out += channel_floats) {
+                const auto bits = hn::NearestInt(hn::Clamp(z, hn::Neg(bound), bound));
+                hn::StoreU(hn::DemoteTo(d_soft, bits), d_soft, out);
+                z = hn::NegMulAdd(unit, hn::Set(d, 1 << (Levels - 1 - level)),
+                                  hn::Abs(z));
+            }
+            squares = hn::MulAdd(z, z, squares);
         }
-        squares = hn::MulAdd(z, z, squares);
     }
-    return { total(hn::OddEven(hn::Zero(d), squares)),
-             total(hn::OddEven(squares, hn::Zero(d))) };
+    return squares;
+}
+
+sample demap_rows(std::span<const turned_row> rows,
+                  const sample* weights,
+                  const float* spacing,
+                  int levels,
+                  std::int8_t* soft)
+{
+    const auto squares = levels == 1   ? demap_levels<1>(rows, weights, spacing, soft)
+                         : levels == 2 ? demap_levels<2>(rows, weights, spacing, soft)
+                                       : demap_levels<3>(rows, weights, spacing, soft);
+    const auto zero = hn::Zero(float_tag());
+    return { total(hn::OddEven(zero, squares)), total(hn::OddEven(squares, zero)) };
 }
 
 float sum_energy(const sample* cells, int stride, int symbols)
@@ -122,7 +135,7 @@ namespace gr::mcaloha::phy {
 
 HWY_EXPORT(mix_vectors);
 HWY_EXPORT(limit_vectors);
-HWY_EXPORT(demap_symbol);
+HWY_EXPORT(demap_rows);
 HWY_EXPORT(sum_energy);
 
 void mix(std::span<const sample> in,
@@ -154,15 +167,13 @@ void mix_and_limit(std::span<const sample> in,
     HWY_DYNAMIC_DISPATCH(limit_vectors)(in, ramp, limit, out);
 }
 
-sample demap(const sample* cells,
+sample demap(std::span<const turned_row> rows,
              const sample* weights,
-             sample phasor,
              const float* spacing,
              int levels,
              std::int8_t* soft)
 {
-    return HWY_DYNAMIC_DISPATCH(demap_symbol)(cells, weights, phasor, spacing, levels,
-                                              soft);
+    return HWY_DYNAMIC_DISPATCH(demap_rows)(rows, weights, spacing, levels, soft);
 }
 
 float channel_energy(const sample* cells, int stride, int symbols)

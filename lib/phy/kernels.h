@@ -23,16 +23,20 @@ void mix_and_limit(std::span<const sample> in,
                    float limit,
                    sample* out);
 
-/// Turns one symbol of one channel into soft bits, for Gray-coded square QAM with
-/// `levels` bits on each axis. With z = cells * weights * phasor, the constellation's
-/// points lie at odd multiples of `spacing`, which holds each subcarrier's value twice,
-/// for I and for Q.
+/// One symbol of one channel, and the phasor that takes its common phase off.
+struct turned_row {
+    const sample* cells;
+    sample phasor;
+};
+
+/// Turns symbols into soft bits, for Gray-coded square QAM with `levels` bits on each
+/// axis. With z = cells * weights * phasor, the constellation's points lie at odd
+/// multiples of `spacing`, which holds each subcarrier's value twice, for I and for Q.
 ///
-/// Writes [level][subcarrier][I, Q], and returns the summed squares of the distances from
-/// z to the nearest point along I and along Q.
-sample demap(const sample* cells,
+/// Writes [row][level][subcarrier][I, Q], and returns the summed squares of the distances
+/// from z to the nearest point along I and along Q.
+sample demap(std::span<const turned_row> rows,
              const sample* weights,
-             sample phasor,
              const float* spacing,
              int levels,
              std::int8_t* soft);

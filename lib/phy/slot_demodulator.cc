@@ -41,33 +41,26 @@ slot_demodulator::slot_demodulator(const grid& layout)
 
 packet slot_demodulator::demodulate(const sample* cells, int channel)
 {
-    const auto row = [&](int symbol) {
-        return cells + symbol * d_grid.subcarriers() + channel * used_bins;
-    };
+    const channel_cells burst{ cells + channel * used_bins, d_grid.subcarriers(),
+                               burst_symbols };
     const packet_pilots& known = known_packet_pilots();
-    const cell_row first = without(known.first, row(packet_pilots_at[0]));
-    const int rung = likeliest_rung(first, row(packet_pilots_at[1]));
-    const std::array pilots{ first, without(known.middle[rung], row(packet_pilots_at[1])),
-                             without(known.last, row(packet_pilots_at[2])) };
+    const cell_row first = without(known.first, burst.row(packet_pilots_at[0]));
+    const int rung = likeliest_rung(first, burst.row(packet_pilots_at[1]));
+    const std::array pilots{ first,
+                             without(known.middle[rung], burst.row(packet_pilots_at[1])),
+                             without(known.last, burst.row(packet_pilots_at[2])) };
 
-    channel_estimate estimate(pilots, packet_pilots_at, 0);
-    estimate.prepare(ladder[rung].bits_per_cell, typical_soft_bit / estimate.power());
-    const int row_bits = 2 * used_bins * levels_of(ladder[rung]);
     std::int8_t* placed = d_placed.data();
-    float disturbance = 0;
-    for (int n = 0; n < data_symbols; ++n) {
-        const int symbol = data_symbol_at(n, packet_pilots_at);
-        disturbance += estimate.soft_bits(row(symbol), symbol, placed + n * row_bits);
-    }
+    const float disturbance =
+        channel_estimate(pilots, packet_pilots_at, 0)
+            .soft_bits(burst, ladder[rung].bits_per_cell, typical_soft_bit, placed);
 
     std::int8_t* soft = &d_soft[channel * most_bits];
 #pragma GCC unroll 4
     for (const std::uint16_t place : bit_places(rung)) {
         *soft++ = placed[place];
     }
-    return { .channel = channel,
-             .header = { .rung = rung },
-             .disturbance = disturbance / data_symbols };
+    return { .channel = channel, .header = { .rung = rung }, .disturbance = disturbance };
 }
 
 codeword slot_demodulator::codeword_of(const packet& candidate)

@@ -165,8 +165,8 @@ TEST_P(vector_code, demap_and_energy_match_plain_loops)
     const std::vector<float> spacing(2 * used_bins, 9.0F);
     const sample phasor = std::polar(1.0F, 0.7F);
     std::vector<std::int8_t> soft(3 * 2 * used_bins);
-    const sample errors =
-        demap(cells.data(), weights.data(), phasor, spacing.data(), 3, soft.data());
+    const std::array rows{ turned_row{ cells.data(), phasor } };
+    const sample errors = demap(rows, weights.data(), spacing.data(), 3, soft.data());
 
     std::array<double, 2> squares{};
     double energy = 0;
