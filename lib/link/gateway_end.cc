@@ -170,18 +170,21 @@ gateway_sender::next_packet(std::int64_t slot, const payload_size_function& size
         if (can_send(destination, to) ||
             (poll_due(destination, to, slot) && to.polls < max_polls)) {
             d_last_served = destination;
-            return make_packet(destination, to, slot, size_of(destination));
+            return make_packet(destination, to, slot, size_of);
         }
     }
     return std::nullopt;
 }
 
-downlink_packet
-gateway_sender::make_packet(int destination, route& to, std::int64_t slot, int size)
+downlink_packet gateway_sender::make_packet(int destination,
+                                            route& to,
+                                            std::int64_t slot,
+                                            const payload_size_function& size_of)
 {
     const auto session = d_sessions.find(destination);
     const bool poll = !can_send(destination, to);
-    downlink_packet packet{ destination, bytes(size), poll };
+    const int rate_of = poll ? all_nodes : destination;
+    downlink_packet packet{ rate_of, bytes(size_of(rate_of)) };
     payload_writer writer(packet.payload);
     writer.write(downlink_header{ .stream = to.stream.header(d_epoch),
                                   .destination = destination,

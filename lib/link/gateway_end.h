@@ -54,11 +54,10 @@ private:
 };
 
 struct downlink_packet {
+    /// At whose rate it goes. For a poll that is all_nodes, since the node may be silent
+    /// because it no longer decodes the rate that it last asked for.
     int destination;
     bytes payload;
-    /// Only a header, so it can be cut down to the slowest rate, which is best: the node
-    /// may be silent because it no longer decodes its usual one.
-    bool poll = false;
 };
 
 /// The payload bytes of a slot at the rate that a destination, all_nodes too, can decode.
@@ -108,7 +107,10 @@ private:
     queue_room shared_room() const;
     bool can_send(int destination, const route& to) const;
     bool poll_due(int destination, const route& to, std::int64_t slot) const;
-    downlink_packet make_packet(int destination, route& to, std::int64_t slot, int size);
+    downlink_packet make_packet(int destination,
+                                route& to,
+                                std::int64_t slot,
+                                const payload_size_function& size_of);
 
     link_config d_config;
     std::uint32_t d_epoch;
