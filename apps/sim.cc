@@ -14,7 +14,11 @@ int run_sim(arguments& args)
     auto flags = config::schema::of(config);
     result_output output(flags);
     args.parse_with_file(flags);
+    const bool has_snr_db = flags.given("snr-db") && !config.network.snr_db.empty();
     resolve(config);
+    if (has_snr_db && config.network.snr_db.empty()) {
+        warn("snr-db is not used: the SNR matrix takes its place");
+    }
     output.open();
 
     catch_stop_signals();

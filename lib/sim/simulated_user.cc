@@ -53,23 +53,19 @@ void simulated_user::set_arrival_rate(std::int64_t slot, double packets)
     }
 }
 
-void simulated_user::send(const batch& now, std::vector<transmission>& sent)
+slot_mask simulated_user::fill_from_queue(const batch& now, slot_mask offered)
 {
-    slot_mask slots = d_source.take(now);
-    if (d_queue) {
-        const auto filled = d_queue->send(now, slots);
-        slots = filled.slots;
-        d_seen.had_data += filled.had_data;
-    }
-    if (d_hops) {
-        for_each_slot(slots, [&](int i) {
-            sent.push_back({ d_index, d_agent.next_channel(), slot_mask{ 1 } << i });
-            count(sent.back().channel, 1, 0);
-        });
-    } else if (slots != 0) {
-        sent.push_back({ d_index, d_channel, slots });
-        d_recent_sent += count_slots(slots);
-    }
+    const auto filled = d_queue->send(now, offered);
+    d_seen.had_data += filled.had_data;
+    return filled.slots;
+}
+
+void simulated_user::send_hopping(slot_mask slots, std::vector<transmission>& sent)
+{
+    for_each_slot(slots, [&](int i) {
+        sent.push_back({ d_index, d_agent.next_channel(), slot_mask{ 1 } << i });
+        count(sent.back().channel, 1, 0);
+    });
 }
 
 void simulated_user::miss_other_channels(const transmission& own,

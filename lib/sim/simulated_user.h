@@ -44,7 +44,17 @@ public:
     {
         return d_queue && d_present ? 0 : d_source.next();
     }
-    void send(const batch& now, std::vector<transmission>& sent);
+    void send(const batch& now, std::vector<transmission>& sent)
+    {
+        const slot_mask offered = d_source.take(now);
+        const slot_mask slots = d_queue ? fill_from_queue(now, offered) : offered;
+        if (d_hops) {
+            send_hopping(slots, sent);
+        } else if (slots != 0) {
+            sent.push_back({ d_index, d_channel, slots });
+            d_recent_sent += count_slots(slots);
+        }
+    }
     /// With its own monitor a user misses all other channels while it sends.
     void miss_other_channels(const transmission& own, std::span<const slot_mask> idle);
     void count_deliveries(int channel, int packets)
@@ -70,6 +80,8 @@ public:
     user_result report(std::int64_t counted_slots);
 
 private:
+    slot_mask fill_from_queue(const batch& now, slot_mask offered);
+    void send_hopping(slot_mask slots, std::vector<transmission>& sent);
     void begin_watching(const channel_news& news);
     void take_exact_turn(const mac::contention& truth);
     void count(int channel, int sent, int delivered);

@@ -9,8 +9,8 @@
 namespace gr::mcaloha::sim {
 namespace {
 
-/// In one call of advance().
-constexpr int user_batches_at_once = 50'000;
+/// In one call of advance(), as a count of users, channels and packets that are handled.
+constexpr double work_at_once = 200'000;
 
 sim_config resolved(sim_config config)
 {
@@ -50,8 +50,11 @@ simulator::simulator(sim_config config)
 
 void simulator::advance()
 {
-    for (int work = 0; work < user_batches_at_once && !done();
-         work += std::ssize(d_users)) {
+    const scenario& network = d_config.network;
+    const double packets =
+        load_at(network, d_slot).value_or(0) * network.channels * frame_slots;
+    const double batch_work = network.users + network.channels + packets;
+    for (int left = 1 + work_at_once / batch_work; left > 0 && !done(); --left) {
         if (d_slot == d_next_event) {
             apply_events();
         }
@@ -59,7 +62,7 @@ void simulator::advance()
         const batch now = next_batch();
         contend(now);
         d_slot = now.end();
-        if (d_slot == d_config.network.warmup) {
+        if (d_slot == network.warmup) {
             reset_counters();
         }
     }
@@ -159,13 +162,13 @@ void simulator::contend(const batch& now)
         d_idle[sent.channel] &= ~sent.slots;
     }
 
-    for (const transmission& sent : d_sent) {
-        if (const slot_mask alone = sent.slots & ~d_collided[sent.channel]) {
-            deliver(now, sent, alone);
-        }
-        if (d_config.network.monitor == monitor_kind::node) {
+    if (d_config.network.monitor == monitor_kind::node) {
+        for (const transmission& sent : d_sent) {
             d_users[sent.user].miss_other_channels(sent, d_idle);
         }
+    }
+    for (const transmission& alone : keep_uncollided()) {
+        deliver(now, alone);
     }
     for (int k = 0; k < std::ssize(d_idle); ++k) {
         count_outcomes(now, k);
@@ -181,8 +184,21 @@ slot_mask simulator::draw_bursts(const batch& now, int channel)
     return hit;
 }
 
-void simulator::deliver(const batch& now, const transmission& sent, slot_mask slots)
+std::span<const transmission> simulator::keep_uncollided()
 {
+    // As in users_due().
+    std::size_t count = 0;
+    for (transmission sent : d_sent) {
+        sent.slots &= ~d_collided[sent.channel];
+        d_sent[count] = sent;
+        count += sent.slots != 0;
+    }
+    return std::span(d_sent).first(count);
+}
+
+void simulator::deliver(const batch& now, const transmission& sent)
+{
+    const slot_mask slots = sent.slots;
     simulated_user& user = d_users[sent.user];
     user.count_deliveries(sent.channel, count_slots(slots));
     d_census.heard(sent.user, sent.channel);

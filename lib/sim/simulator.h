@@ -32,7 +32,8 @@ private:
     void take_turns();
     void contend(const batch& now);
     slot_mask draw_bursts(const batch& now, int channel);
-    void deliver(const batch& now, const transmission& sent, slot_mask slots);
+    std::span<const transmission> keep_uncollided();
+    void deliver(const batch& now, const transmission& sent);
     void count_outcomes(const batch& now, int channel);
     void reset_counters();
 

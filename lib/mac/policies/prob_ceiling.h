@@ -7,6 +7,12 @@
 
 namespace gr::mcaloha::mac {
 
+/// Users with one packet each and P near 1 would collide again after every beacon.
+inline double ceiling_for_backlog(const observation& seen)
+{
+    return seen.backlog < 0.9 ? 0.5 : 1.0;
+}
+
 /// The most that a user may send under the policies that follow the beacon's count. The
 /// count holds only those who have been decoded, so P = 1 would keep all others out of
 /// it.
@@ -23,11 +29,8 @@ public:
     /// Call once in each turn.
     double next(const observation& seen)
     {
-        // Two users with one packet each and P near 1 would collide after every beacon.
-        if (seen.backlog < 0.9 || should_listen(seen)) {
-            return std::min(d_limit, 0.5);
-        }
-        return std::min(d_limit, seen.exact ? 1.0 : 0.99);
+        const double alone = should_listen(seen) ? 0.5 : seen.exact ? 1.0 : 0.99;
+        return std::min({ d_limit, ceiling_for_backlog(seen), alone });
     }
 
 private:

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "mac/policies/channel_chooser.h"
 #include "mac/policies/policies.h"
+#include "mac/policies/prob_ceiling.h"
 
 #include <algorithm>
 #include <cmath>
@@ -88,7 +89,8 @@ public:
         if (std::abs(error) < near_target) {
             d_windows = quiet_windows(prob);
         }
-        return on(own, prob * (1 + turn * std::min(error, most_rise)));
+        const double stepped = prob * (1 + turn * std::min(error, most_rise));
+        return on(own, std::min(stepped, ceiling_for_backlog(seen)));
     }
 
     int windows_to_next_turn() const override { return d_windows; }
