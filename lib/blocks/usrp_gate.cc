@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/usrp_gate.h"
 
+#include "blocks/streams.h"
 #include "blocks/tags.h"
-
-#include <gnuradio/io_signature.h>
 
 #include <algorithm>
 #include <cmath>
@@ -26,14 +25,13 @@ bool is_time(const pmt::pmt_t& value)
 } // namespace
 
 gate::gate(const radio_config& config, device_clock now)
-    : block("usrp_gate",
-            io_signature::make(1, 1, sizeof(gr_complex)),
-            io_signature::make(1, 1, sizeof(gr_complex))),
+    : block("usrp_gate", complex_streams(1), complex_streams(1)),
       d_rate_hz(config.rate_hz),
       d_advance_samples(config.tx_advance_samples),
       d_now(std::move(now))
 {
     set_tag_propagation_policy(TPP_DONT);
+    set_min_output_buffer(0, stream_buffer_samples);
     const pmt::pmt_t port = pmt::intern("async_msgs");
     message_port_register_in(port);
     set_msg_handler(port, [this](const pmt::pmt_t& message) { count_event(message); });

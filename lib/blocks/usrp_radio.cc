@@ -2,11 +2,11 @@
 #include <gnuradio/mcaloha/usrp_radio.h>
 
 #include "blocks/keep_alive.h"
+#include "blocks/streams.h"
 #include "blocks/tags.h"
 #include "blocks/usrp_gate.h"
 #include "blocks/usrp_setup.h"
 
-#include <gnuradio/io_signature.h>
 #include <gnuradio/sync_block.h>
 
 #include <atomic>
@@ -21,9 +21,7 @@ class gap_counter : public gr::sync_block
 {
 public:
     explicit gap_counter(double rate_hz)
-        : sync_block("usrp_gap_counter",
-                     io_signature::make(1, 1, sizeof(gr_complex)),
-                     io_signature::make(0, 0, 0)),
+        : sync_block("usrp_gap_counter", complex_streams(1), complex_streams(0)),
           d_rate_hz(rate_hz)
     {
     }
@@ -64,9 +62,7 @@ class radio_impl : public usrp_radio
 {
 public:
     explicit radio_impl(device opened)
-        : hier_block2("usrp_radio",
-                      io_signature::make(1, 1, sizeof(gr_complex)),
-                      io_signature::make(1, 1, sizeof(gr_complex))),
+        : hier_block2("usrp_radio", complex_streams(1), complex_streams(1)),
           d_device(std::move(opened))
     {
         const double rate_hz = d_device.config.rate_hz;

@@ -2,6 +2,7 @@
 #include "blocks/usrp_setup.h"
 
 #include "base/refuse.h"
+#include "blocks/streams.h"
 #include "blocks/tags.h"
 #include "blocks/usrp_references.h"
 #include "blocks/usrp_settings.h"
@@ -196,6 +197,7 @@ device open_device(const radio_config& wanted)
         sink, "tx-gain-db", wanted.tx_gain_db.value_or(sink.get_gain_range().start()));
     // After a timeout the scheduler leaves a source alone for 250 ms.
     source.set_recv_timeout(1.0);
+    source.set_min_output_buffer(0, stream_buffer_samples);
     return radio;
 }
 

@@ -8,10 +8,12 @@
 
 namespace gr::mcaloha::virtual_usrp {
 
-/// What one packet of a stream carries at most.
-inline constexpr std::size_t packet_samples = 4096;
+/// What one packet carries at most. Received ones are larger than a real device's: each
+/// wakes the host's threads, which costs more than making its samples.
+inline constexpr std::size_t rx_packet_samples = 32768;
+inline constexpr std::size_t tx_packet_samples = 4096;
 /// What the device buffers in each direction.
-inline constexpr std::size_t buffer_samples = ring_samples / 2 - packet_samples;
+inline constexpr std::size_t buffer_samples = ring_samples / 2 - tx_packet_samples;
 
 /// The settings of one direction, which the host may change while it streams.
 struct frontend {

@@ -135,9 +135,9 @@ std::size_t receiver::ready_samples()
     }
     const double heard = (settled_s - position_s()) / d_radio->sample_s(d_radio->rx);
     const double ready =
-        std::clamp<double>(heard - antenna::reach_samples, 0, packet_samples);
+        std::clamp<double>(heard - antenna::reach_samples, 0, rx_packet_samples);
     return std::min(static_cast<std::size_t>(ready),
-                    d_remaining.value_or(packet_samples));
+                    d_remaining.value_or(rx_packet_samples));
 }
 
 bool receiver::let_time_pass(std::unique_lock<std::mutex>& lock,

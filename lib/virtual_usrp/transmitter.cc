@@ -59,7 +59,8 @@ size_t transmitter::send(const buffs_type& buffers,
             tick = d_radio->clock.tick_of(metadata.time_spec) +
                    static_cast<std::int64_t>(sent) * d_radio->tx.sample_ticks;
         }
-        const auto packet = samples.subspan(sent, std::min(count - sent, packet_samples));
+        const auto packet =
+            samples.subspan(sent, std::min(count - sent, tx_packet_samples));
         sent += packet.size();
         take_packet(packet, tick, metadata.end_of_burst && sent == count);
     } while (sent < count);

@@ -20,7 +20,7 @@ public:
     ~transmitter() override;
 
     size_t get_num_channels() const override { return 1; }
-    size_t get_max_num_samps() const override { return packet_samples; }
+    size_t get_max_num_samps() const override { return tx_packet_samples; }
     size_t send(const buffs_type& buffers,
                 size_t count,
                 const ::uhd::tx_metadata_t& metadata,
