@@ -1,0 +1,45 @@
+id: mcaloha_aloha_rx
+label: ALOHA Receiver
+category: '[Multichannel ALOHA]/Parts'
+flags: [python]
+file_format: 1
+
+inputs:
+- {domain: stream, dtype: complex, label: cells}
+
+outputs:
+- {domain: message, id: received, optional: true}
+- {domain: message, id: packets, optional: true}
+
+documentation: >-
+  Decodes all channels of every slot, and joins the packets into PDUs: the uplink if
+  Address is None, or else that node's downlink.
+
+
+  cells comes from an OFDMA Channelizer. received gives the PDUs, with sender, slot,
+  channel, snr_db and mcs in their metadata. packets goes to the station's transmitter,
+  which must have the same Seed.
+
+# scripts/update-grc writes the rest, from the block's declared settings.
+parameters:
+- id: channels
+  label: Channels
+  dtype: int
+  default: '4'
+- id: address
+  label: Address
+  dtype: raw
+  default: None
+- id: seed
+  label: Seed
+  dtype: raw
+  default: None
+  hide: "${ 'part' if seed == None else 'none' }"
+templates:
+  imports: from gnuradio import mcaloha
+  make: |-
+    mcaloha.aloha_rx(
+        channels=${channels},
+        address=${address},
+        seed=${seed},
+    )

@@ -1,0 +1,116 @@
+id: mcaloha_aloha_tx
+label: ALOHA Transmitter
+category: '[Multichannel ALOHA]/Parts'
+flags: [python]
+file_format: 1
+
+inputs:
+- {domain: message, id: send, optional: true}
+- {domain: message, id: packets}
+- {domain: message, id: grants}
+
+outputs:
+- {domain: stream, dtype: complex, label: tx}
+- {domain: message, id: reports, optional: true}
+- {domain: message, id: sent}
+
+documentation: >-
+  Queues a node's PDUs, and sends them in the slots that its controller grants. Bursts
+  come out whole and tagged with tx_time and packet_len, ready for a USRP.
+
+
+  grants comes from the ALOHA MAC Controller, and sent goes back to it. packets comes
+  from the node's ALOHA Receiver. reports tells the fate of each PDU.
+
+# scripts/update-grc writes the rest, from the block's declared settings.
+parameters:
+- id: channels
+  label: Channels
+  dtype: int
+  default: '4'
+- id: rate_hz
+  label: Rate (Hz)
+  dtype: real
+  default: 5e6
+  hide: "${ 'part' if rate_hz == 5e6 else 'none' }"
+- id: queue_packets
+  label: Queue Packets
+  dtype: int
+  default: '1024'
+  category: Traffic
+  hide: "${ 'part' if queue_packets == 1024 else 'none' }"
+- id: queue_bytes
+  label: Queue Bytes
+  dtype: int
+  default: '2097152'
+  category: Traffic
+  hide: "${ 'part' if queue_bytes == 2097152 else 'none' }"
+- id: when_full
+  label: When Full
+  dtype: raw
+  default: "'drop-newest'"
+  options:
+  - "'drop-newest'"
+  - "'drop-oldest'"
+  option_labels:
+  - drop-newest
+  - drop-oldest
+  category: Traffic
+  hide: "${ 'part' if when_full == 'drop-newest' else 'none' }"
+- id: retry_limit
+  label: Retry Limit
+  dtype: int
+  default: '100'
+  category: Traffic
+  hide: "${ 'part' if retry_limit == 100 else 'none' }"
+- id: seed
+  label: Seed
+  dtype: raw
+  default: None
+  hide: "${ 'part' if seed == None else 'none' }"
+- id: address
+  label: Address
+  dtype: int
+  default: '0'
+- id: traffic
+  label: Traffic
+  dtype: raw
+  default: "'pdus'"
+  options:
+  - "'pdus'"
+  - "'backlog'"
+  - "'poisson'"
+  option_labels:
+  - pdus
+  - backlog
+  - poisson
+  category: Traffic
+  hide: "${ 'part' if traffic == 'pdus' else 'none' }"
+- id: packets_per_slot
+  label: Packets Per Slot
+  dtype: real
+  default: '0.05'
+  category: Traffic
+  hide: "${ 'part' if packets_per_slot == 0.05 else 'none' }"
+- id: load_changes
+  label: Load Changes
+  dtype: raw
+  default: '[]'
+  category: Traffic
+  hide: "${ 'part' if load_changes == [] else 'none' }"
+templates:
+  imports: from gnuradio import mcaloha
+  make: |-
+    mcaloha.aloha_tx(
+        channels=${channels},
+        rate_hz=${rate_hz},
+        queue_packets=${queue_packets},
+        queue_bytes=${queue_bytes},
+        when_full=${when_full},
+        retry_limit=${retry_limit},
+        seed=${seed},
+        address=${address},
+        traffic=${traffic},
+        packets_per_slot=${packets_per_slot},
+        load_changes=${load_changes},
+    )

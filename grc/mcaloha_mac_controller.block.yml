@@ -1,0 +1,148 @@
+id: mcaloha_mac_controller
+label: ALOHA MAC Controller
+category: '[Multichannel ALOHA]/Parts'
+flags: [python]
+file_format: 1
+
+inputs:
+- {domain: message, id: sync}
+- {domain: message, id: occupancy, optional: true}
+- {domain: message, id: sent}
+
+outputs:
+- {domain: message, id: grants}
+- {domain: message, id: status, optional: true}
+
+documentation: >-
+  Runs a node's policy: it finds the rate that each channel gives, picks the channel and
+  the attempt probability, and draws the attempts.
+
+
+  sync comes from ALOHA Slot Sync, and occupancy from an ALOHA Channel Monitor if
+  Monitor is node. grants goes to the ALOHA Transmitter, and sent comes back from it.
+
+
+  Policy is a name, a variable that holds one, or a Python subclass of mcaloha.Policy.
+
+# scripts/update-grc writes the rest, from the block's declared settings.
+parameters:
+- id: channels
+  label: Channels
+  dtype: int
+  default: '4'
+- id: rate_hz
+  label: Rate (Hz)
+  dtype: real
+  default: 5e6
+  hide: "${ 'part' if rate_hz == 5e6 else 'none' }"
+- id: lead_s
+  label: Lead (s)
+  dtype: real
+  default: '0.015'
+  hide: "${ 'part' if lead_s == 0.015 else 'none' }"
+- id: seed
+  label: Seed
+  dtype: raw
+  default: None
+  hide: "${ 'part' if seed == None else 'none' }"
+- id: address
+  label: Address
+  dtype: int
+  default: '0'
+- id: monitor
+  label: Monitor
+  dtype: raw
+  default: "'gateway'"
+  options:
+  - "'node'"
+  - "'gateway'"
+  option_labels:
+  - node
+  - gateway
+  hide: "${ 'part' if monitor == 'gateway' else 'none' }"
+- id: mcs
+  label: MCS
+  dtype: raw
+  default: "'auto'"
+  options:
+  - "'auto'"
+  - "'bpsk-1/2'"
+  - "'qpsk-1/2'"
+  - "'qpsk-3/4'"
+  - "'qam16-1/2'"
+  - "'qam16-3/4'"
+  - "'qam64-2/3'"
+  - "'qam64-3/4'"
+  option_labels:
+  - auto
+  - bpsk-1/2
+  - qpsk-1/2
+  - qpsk-3/4
+  - qam16-1/2
+  - qam16-3/4
+  - qam64-2/3
+  - qam64-3/4
+  hide: "${ 'part' if mcs == 'auto' else 'none' }"
+- id: policy
+  label: Policy
+  dtype: raw
+  default: "'sequential'"
+  options:
+  - "'fixed'"
+  - "'random'"
+  - "'greedy'"
+  - "'best-response'"
+  - "'sequential'"
+  - "'parallel'"
+  - "'fair'"
+  option_labels:
+  - fixed
+  - random
+  - greedy
+  - best-response
+  - sequential
+  - parallel
+  - fair
+- id: switch_margin
+  label: Switch Margin
+  dtype: raw
+  default: None
+  category: Policy
+  hide: "${ 'part' if switch_margin == None else 'none' }"
+- id: window
+  label: Window (slots)
+  dtype: int
+  default: '100'
+  category: Policy
+  hide: "${ 'part' if window == 100 else 'none' }"
+- id: literal
+  label: Literal
+  dtype: bool
+  default: 'False'
+  category: Policy
+  hide: "${ 'part' if literal == False else 'none' }"
+- id: attempt_prob
+  label: Attempt Prob
+  dtype: raw
+  default: None
+  category: Policy
+  hide: "${ 'part' if attempt_prob == None else 'none' }"
+templates:
+  imports: from gnuradio import mcaloha
+  make: |-
+    mcaloha.mac_controller(
+        channels=${channels},
+        rate_hz=${rate_hz},
+        lead_s=${lead_s},
+        seed=${seed},
+        address=${address},
+        monitor=${monitor},
+        mcs=${mcs},
+        policy=${policy},
+        switch_margin=${switch_margin},
+        window=${window},
+        literal=${literal},
+        attempt_prob=${attempt_prob},
+    )
+  callbacks:
+  - "set_policy(**{'policy': ${policy}, 'attempt_prob': ${attempt_prob}, 'switch_margin': ${switch_margin}, 'window': ${window}, 'literal': ${literal}})"

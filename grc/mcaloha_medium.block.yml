@@ -1,0 +1,215 @@
+id: mcaloha_medium
+label: ALOHA Medium
+category: '[Multichannel ALOHA]'
+flags: [python, throttle]
+file_format: 1
+
+inputs:
+- {domain: stream, dtype: complex, label: tx, multiplicity: '${users + 1}'}
+
+outputs:
+- {domain: stream, dtype: complex, label: rx, multiplicity: '${users + 1}'}
+
+documentation: >-
+  The radios of a whole network and the air between them. Port 0 is the gateway's radio
+  and port n + 1 that of node n. Each input takes a station's bursts, and the output of
+  the same number gives what that station receives.
+
+
+  The same Seed in this block and in every station gives the same run. It ends after
+  Duration; Real Time holds it to the wall clock, so it needs no Throttle.
+
+
+  SNR is one value, a list with one for each channel, or a list of such lists with one
+  for each user.
+
+
+  Interferers is a list such as [{"kind": "noise", "channels": [0, 1], "level_db": 20,
+  "enabled": jam}]. The kinds are noise, bursts and tone; other keys are start_s, end_s,
+  burst_s and duty. A variable given for enabled acts in mid-run.
+
+
+  Fades is a list such as [{"port": 1, "start_s": 5, "end_s": 6, "loss_db": 20}].
+  Without loss_db the station is absent.
+
+# scripts/update-grc writes the rest, from the block's declared settings.
+parameters:
+- id: users
+  label: Users
+  dtype: int
+  default: '1'
+- id: channels
+  label: Channels
+  dtype: int
+  default: '4'
+- id: rate_hz
+  label: Rate (Hz)
+  dtype: real
+  default: 5e6
+  hide: "${ 'part' if rate_hz == 5e6 else 'none' }"
+- id: snr_db
+  label: SNR (dB)
+  dtype: raw
+  default: '[20.0]'
+- id: seed
+  label: Seed
+  dtype: int
+  default: '1'
+  hide: "${ 'part' if seed == 1 else 'none' }"
+- id: duration_s
+  label: Duration (s)
+  dtype: real
+  default: "float('inf')"
+  hide: "${ 'part' if duration_s == float('inf') else 'none' }"
+- id: real_time
+  label: Real Time
+  dtype: bool
+  default: 'False'
+  hide: "${ 'part' if real_time == False else 'none' }"
+- id: freq_hz
+  label: Freq (Hz)
+  dtype: real
+  default: 2.4e9
+  hide: "${ 'part' if freq_hz == 2.4e9 else 'none' }"
+- id: clock_ppm
+  label: Clock (ppm)
+  dtype: real
+  default: '0'
+  category: Clocks
+  hide: "${ 'part' if clock_ppm == 0 else 'none' }"
+- id: clock_error_ppm
+  label: Clock Error (ppm)
+  dtype: raw
+  default: '[0.0]'
+  category: Clocks
+  hide: "${ 'part' if clock_error_ppm == [0.0] else 'none' }"
+- id: start_spread_s
+  label: Start Spread (s)
+  dtype: real
+  default: '0'
+  category: Clocks
+  hide: "${ 'part' if start_spread_s == 0 else 'none' }"
+- id: time_origin_s
+  label: Time Origin (s)
+  dtype: real
+  default: '0'
+  category: Clocks
+  hide: "${ 'part' if time_origin_s == 0 else 'none' }"
+- id: distance_m
+  label: Distance (m)
+  dtype: raw
+  default: '[0.0]'
+  category: Paths
+  hide: "${ 'part' if distance_m == [0.0] else 'none' }"
+- id: multipath
+  label: Multipath
+  dtype: raw
+  default: "'none'"
+  options:
+  - "'none'"
+  - "'epa'"
+  - "'eva'"
+  option_labels:
+  - none
+  - epa
+  - eva
+  category: Paths
+  hide: "${ 'part' if multipath == 'none' else 'none' }"
+- id: doppler_hz
+  label: Doppler (Hz)
+  dtype: real
+  default: '0'
+  category: Paths
+  hide: "${ 'part' if doppler_hz == 0 else 'none' }"
+- id: downlink_gain_db
+  label: Downlink Gain (dB)
+  dtype: raw
+  default: '[0.0]'
+  category: Paths
+  hide: "${ 'part' if downlink_gain_db == [0.0] else 'none' }"
+- id: neighbour_snr_db
+  label: Neighbour SNR (dB)
+  dtype: real
+  default: '20'
+  category: Paths
+  hide: "${ 'part' if neighbour_snr_db == 20 else 'none' }"
+- id: beacon_loss
+  label: Beacon Loss
+  dtype: real
+  default: '0'
+  category: Events
+  hide: "${ 'part' if beacon_loss == 0 else 'none' }"
+- id: noise_dbfs
+  label: Noise (dBFS)
+  dtype: real
+  default: '-60'
+  category: Receivers
+  hide: "${ 'part' if noise_dbfs == -60 else 'none' }"
+- id: noise_drift_db
+  label: Noise Drift (dB)
+  dtype: real
+  default: '0'
+  category: Receivers
+  hide: "${ 'part' if noise_drift_db == 0 else 'none' }"
+- id: noise_drift_period_s
+  label: Noise Drift Period (s)
+  dtype: real
+  default: '10'
+  category: Receivers
+  hide: "${ 'part' if noise_drift_period_s == 10 else 'none' }"
+- id: dc_offset_dbfs
+  label: DC Offset (dBFS)
+  dtype: raw
+  default: None
+  category: Receivers
+  hide: "${ 'part' if dc_offset_dbfs == None else 'none' }"
+- id: clip_dbfs
+  label: Clip (dBFS)
+  dtype: raw
+  default: None
+  category: Receivers
+  hide: "${ 'part' if clip_dbfs == None else 'none' }"
+- id: interferers
+  label: Interferers
+  dtype: raw
+  default: '[]'
+  category: Events
+  hide: "${ 'part' if interferers == [] else 'none' }"
+- id: fades
+  label: Fades
+  dtype: raw
+  default: '[]'
+  category: Events
+  hide: "${ 'part' if fades == [] else 'none' }"
+templates:
+  imports: from gnuradio import mcaloha
+  make: |-
+    mcaloha.medium(
+        users=${users},
+        channels=${channels},
+        rate_hz=${rate_hz},
+        snr_db=${snr_db},
+        seed=${seed},
+        duration_s=${duration_s},
+        real_time=${real_time},
+        freq_hz=${freq_hz},
+        clock_ppm=${clock_ppm},
+        clock_error_ppm=${clock_error_ppm},
+        start_spread_s=${start_spread_s},
+        time_origin_s=${time_origin_s},
+        distance_m=${distance_m},
+        multipath=${multipath},
+        doppler_hz=${doppler_hz},
+        downlink_gain_db=${downlink_gain_db},
+        neighbour_snr_db=${neighbour_snr_db},
+        beacon_loss=${beacon_loss},
+        noise_dbfs=${noise_dbfs},
+        noise_drift_db=${noise_drift_db},
+        noise_drift_period_s=${noise_drift_period_s},
+        dc_offset_dbfs=${dc_offset_dbfs},
+        clip_dbfs=${clip_dbfs},
+        interferers=${interferers},
+        fades=${fades},
+    )
+  callbacks:
+  - "for _i, _each in enumerate(${interferers}): self.${id}.enable_interferer(_i, _each.get('enabled', True))"

@@ -1,0 +1,224 @@
+id: mcaloha_node
+label: ALOHA Node
+category: '[Multichannel ALOHA]'
+flags: [python]
+file_format: 1
+
+inputs:
+- {domain: stream, dtype: complex, label: rx}
+- {domain: message, id: send, optional: true}
+
+outputs:
+- {domain: stream, dtype: complex, label: tx}
+- {domain: message, id: received, optional: true}
+- {domain: message, id: reports, optional: true}
+- {domain: message, id: status, optional: true}
+
+documentation: >-
+  A whole node: it locks to the gateway's beacon, picks its own channel and attempt
+  probability, and carries PDUs both ways.
+
+
+  Connect rx to the output of an ALOHA USRP or of an ALOHA Medium, and tx back to its
+  input. Channels and Rate must be the gateway's, and Address that of no other node.
+
+
+  send takes PDUs of 1 byte to 64 KiB for the gateway, and received gives those from it.
+  reports tells the fate of each PDU sent. status has the channel, probability, rate and
+  SNR, about once in a frame. To run with no data of your own, set Traffic to backlog.
+
+
+  Policy is a name, a variable that holds one, or a Python subclass of mcaloha.Policy. A
+  change of a policy setting in mid-run starts the policy afresh.
+
+# scripts/update-grc writes the rest, from the block's declared settings.
+parameters:
+- id: channels
+  label: Channels
+  dtype: int
+  default: '4'
+- id: rate_hz
+  label: Rate (Hz)
+  dtype: real
+  default: 5e6
+  hide: "${ 'part' if rate_hz == 5e6 else 'none' }"
+- id: lead_s
+  label: Lead (s)
+  dtype: real
+  default: '0.015'
+  hide: "${ 'part' if lead_s == 0.015 else 'none' }"
+- id: false_alarm
+  label: False Alarm
+  dtype: real
+  default: '0.001'
+  hide: "${ 'part' if false_alarm == 0.001 else 'none' }"
+- id: queue_packets
+  label: Queue Packets
+  dtype: int
+  default: '1024'
+  category: Traffic
+  hide: "${ 'part' if queue_packets == 1024 else 'none' }"
+- id: queue_bytes
+  label: Queue Bytes
+  dtype: int
+  default: '2097152'
+  category: Traffic
+  hide: "${ 'part' if queue_bytes == 2097152 else 'none' }"
+- id: when_full
+  label: When Full
+  dtype: raw
+  default: "'drop-newest'"
+  options:
+  - "'drop-newest'"
+  - "'drop-oldest'"
+  option_labels:
+  - drop-newest
+  - drop-oldest
+  category: Traffic
+  hide: "${ 'part' if when_full == 'drop-newest' else 'none' }"
+- id: retry_limit
+  label: Retry Limit
+  dtype: int
+  default: '100'
+  category: Traffic
+  hide: "${ 'part' if retry_limit == 100 else 'none' }"
+- id: seed
+  label: Seed
+  dtype: raw
+  default: None
+  hide: "${ 'part' if seed == None else 'none' }"
+- id: address
+  label: Address
+  dtype: int
+  default: '0'
+- id: monitor
+  label: Monitor
+  dtype: raw
+  default: "'gateway'"
+  options:
+  - "'node'"
+  - "'gateway'"
+  option_labels:
+  - node
+  - gateway
+  hide: "${ 'part' if monitor == 'gateway' else 'none' }"
+- id: mcs
+  label: MCS
+  dtype: raw
+  default: "'auto'"
+  options:
+  - "'auto'"
+  - "'bpsk-1/2'"
+  - "'qpsk-1/2'"
+  - "'qpsk-3/4'"
+  - "'qam16-1/2'"
+  - "'qam16-3/4'"
+  - "'qam64-2/3'"
+  - "'qam64-3/4'"
+  option_labels:
+  - auto
+  - bpsk-1/2
+  - qpsk-1/2
+  - qpsk-3/4
+  - qam16-1/2
+  - qam16-3/4
+  - qam64-2/3
+  - qam64-3/4
+  hide: "${ 'part' if mcs == 'auto' else 'none' }"
+- id: policy
+  label: Policy
+  dtype: raw
+  default: "'sequential'"
+  options:
+  - "'fixed'"
+  - "'random'"
+  - "'greedy'"
+  - "'best-response'"
+  - "'sequential'"
+  - "'parallel'"
+  - "'fair'"
+  option_labels:
+  - fixed
+  - random
+  - greedy
+  - best-response
+  - sequential
+  - parallel
+  - fair
+- id: switch_margin
+  label: Switch Margin
+  dtype: raw
+  default: None
+  category: Policy
+  hide: "${ 'part' if switch_margin == None else 'none' }"
+- id: window
+  label: Window (slots)
+  dtype: int
+  default: '100'
+  category: Policy
+  hide: "${ 'part' if window == 100 else 'none' }"
+- id: literal
+  label: Literal
+  dtype: bool
+  default: 'False'
+  category: Policy
+  hide: "${ 'part' if literal == False else 'none' }"
+- id: attempt_prob
+  label: Attempt Prob
+  dtype: raw
+  default: None
+  category: Policy
+  hide: "${ 'part' if attempt_prob == None else 'none' }"
+- id: traffic
+  label: Traffic
+  dtype: raw
+  default: "'pdus'"
+  options:
+  - "'pdus'"
+  - "'backlog'"
+  - "'poisson'"
+  option_labels:
+  - pdus
+  - backlog
+  - poisson
+  category: Traffic
+  hide: "${ 'part' if traffic == 'pdus' else 'none' }"
+- id: packets_per_slot
+  label: Packets Per Slot
+  dtype: real
+  default: '0.05'
+  category: Traffic
+  hide: "${ 'part' if packets_per_slot == 0.05 else 'none' }"
+- id: load_changes
+  label: Load Changes
+  dtype: raw
+  default: '[]'
+  category: Traffic
+  hide: "${ 'part' if load_changes == [] else 'none' }"
+templates:
+  imports: from gnuradio import mcaloha
+  make: |-
+    mcaloha.node(
+        channels=${channels},
+        rate_hz=${rate_hz},
+        lead_s=${lead_s},
+        false_alarm=${false_alarm},
+        queue_packets=${queue_packets},
+        queue_bytes=${queue_bytes},
+        when_full=${when_full},
+        retry_limit=${retry_limit},
+        seed=${seed},
+        address=${address},
+        monitor=${monitor},
+        mcs=${mcs},
+        policy=${policy},
+        switch_margin=${switch_margin},
+        window=${window},
+        literal=${literal},
+        attempt_prob=${attempt_prob},
+        traffic=${traffic},
+        packets_per_slot=${packets_per_slot},
+        load_changes=${load_changes},
+    )
+  callbacks:
+  - "set_policy(**{'policy': ${policy}, 'attempt_prob': ${attempt_prob}, 'switch_margin': ${switch_margin}, 'window': ${window}, 'literal': ${literal}})"

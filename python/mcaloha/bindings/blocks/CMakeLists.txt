@@ -1,0 +1,1 @@
+mcaloha_extension(_blocks USES nlohmann_json::nlohmann_json)

@@ -1,0 +1,226 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings/keywords.h"
+#include "bindings/python_policy.h"
+
+#include "air/settings.h"
+#include "blocks/usrp_settings.h"
+#include "mac/settings.h"
+#include "station/settings.h"
+
+#include <gnuradio/mcaloha/aloha_rx.h>
+#include <gnuradio/mcaloha/aloha_tx.h>
+#include <gnuradio/mcaloha/beacon_tx.h>
+#include <gnuradio/mcaloha/channel_monitor.h>
+#include <gnuradio/mcaloha/channelizer.h>
+#include <gnuradio/mcaloha/gateway.h>
+#include <gnuradio/mcaloha/ip_router.h>
+#include <gnuradio/mcaloha/mac_controller.h>
+#include <gnuradio/mcaloha/medium.h>
+#include <gnuradio/mcaloha/node.h>
+#include <gnuradio/mcaloha/slot_sync.h>
+#include <gnuradio/mcaloha/slot_timer.h>
+#include <gnuradio/mcaloha/synthesizer.h>
+#include <gnuradio/mcaloha/usrp_radio.h>
+
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+
+namespace gr::mcaloha::bindings {
+namespace {
+
+using without_gil = py::call_guard<py::gil_scoped_release>;
+
+template <typename Block, typename... Bases>
+using block_class = py::class_<Block, Bases..., basic_block, std::shared_ptr<Block>>;
+
+template <typename Config>
+Config filled(Config config, const py::dict& keywords)
+{
+    auto settings = config::schema::of(config);
+    apply_keywords(settings, keywords);
+    return config;
+}
+
+/// A block's config from its keywords. The overloads take what no flag could give.
+template <typename Config>
+Config config_from(py::dict& keywords, Config config)
+{
+    return filled(std::move(config), keywords);
+}
+
+policy_config config_from(py::dict& keywords, policy_config config)
+{
+    take_python_policy(keywords, config);
+    return filled(std::move(config), keywords);
+}
+
+node_config config_from(py::dict& keywords, node_config config)
+{
+    take_python_policy(keywords, config.policy);
+    return filled(std::move(config), keywords);
+}
+
+/// `snr_db` may also be a matrix with a row for each user.
+medium_config config_from(py::dict& keywords, medium_config config)
+{
+    const py::object snr_db = keywords.attr("get")("snr_db");
+    const py::array values = py::module_::import("numpy").attr("array")(snr_db, "object");
+    if (values.ndim() != 2) {
+        return filled(std::move(config), keywords);
+    }
+    keywords["snr_db"] = values.attr("ravel")();
+    config = filled(std::move(config), keywords);
+    if (values.shape(0) != config.users || values.shape(1) != config.channels) {
+        refuse("snr-db is {} by {}; a matrix must be users by channels, {} by {}",
+               values.shape(0), values.shape(1), config.users, config.channels);
+    }
+    return config;
+}
+
+std::string keyword_of(std::string name)
+{
+    std::ranges::replace(name, '-', '_');
+    return name;
+}
+
+std::string with_keywords(std::string text, const config::schema& settings)
+{
+    text += "\n\nKeywords:";
+    for (const config::setting& entry : settings.settings()) {
+        text +=
+            fmt::format("\n    {}: {}", keyword_of(entry.about.name), describe(entry));
+    }
+    return text;
+}
+
+py::object to_python(const nlohmann::ordered_json& value)
+{
+    return py::module_::import("json").attr("loads")(value.dump());
+}
+
+/// The config that a block's make() takes.
+template <typename Block, typename Config>
+Config argument_of(std::shared_ptr<Block> (*)(const Config&));
+
+/// Binds a block whose keywords, checks and help all come from its declared settings.
+template <typename Block, typename... Bases>
+auto bind_block(py::module_& module, const char* name, const char* summary)
+{
+    using Config = decltype(argument_of(&Block::make));
+    Config defaults;
+    const auto settings = config::schema::of(defaults);
+    block_class<Block, Bases...> type(module, name,
+                                      with_keywords(summary, settings).c_str());
+    type.def(py::init([](py::kwargs keywords) {
+        const Config config = config_from(keywords, Config{});
+        const py::gil_scoped_release others_may_run; // a USRP takes seconds to open
+        return Block::make(config);
+    }));
+    // For scripts/update-grc.
+    type.attr("_settings") = to_python(config::listing(settings));
+    return type;
+}
+
+template <typename Class>
+void bind_set_policy(Class type)
+{
+    policy_config defaults;
+    type.def(
+        "set_policy",
+        [](typename Class::type& block, py::kwargs keywords) {
+            const policy_config config = config_from(keywords, policy_config{});
+            const py::gil_scoped_release old_policy_may_need_it;
+            block.set_policy(config);
+        },
+        with_keywords("Starts another policy from scratch at the next beacon. What is "
+                      "not given takes its default.",
+                      config::schema::of(defaults))
+            .c_str());
+}
+
+void bind_stations(py::module_& module)
+{
+    bind_set_policy(bind_block<node, hier_block2>(
+        module, "node", "A whole node. `policy` is a name or a subclass of Policy."));
+    bind_block<gateway, hier_block2>(module, "gateway", "A whole gateway.");
+    block_class<ip_router, block>(
+        module, "ip_router", "Routes IP between a gateway's TUN interface and its nodes.")
+        .def(py::init(&ip_router::make));
+}
+
+void bind_parts(py::module_& module)
+{
+    bind_block<slot_sync, block>(module, "slot_sync", "Locks a node to the beacon.");
+    bind_block<slot_timer, block>(module, "slot_timer",
+                                  "Lays a gateway's frames on its radio's clock.");
+    bind_block<channel_monitor, sync_block, block>(module, "channel_monitor",
+                                                   "Tells idle slots from busy ones.");
+    bind_block<aloha_rx, sync_block, block>(module, "aloha_rx",
+                                            "Decodes every channel of every slot.");
+    bind_block<aloha_tx, sync_block, block>(
+        module, "aloha_tx", "Sends a node's PDUs in the slots that it is granted.");
+    bind_block<beacon_tx, sync_block, block>(module, "beacon_tx",
+                                             "Sends a gateway's beacons and downlink.");
+    bind_set_policy(bind_block<mac_controller, block>(module, "mac_controller",
+                                                      "Runs a node's policy."));
+    block_class<channelizer, block>(module, "channelizer",
+                                    "OFDM symbols to the cells of all channels.")
+        .def(py::init(&channelizer::make), py::arg("channels"));
+    block_class<synthesizer, block>(module, "synthesizer",
+                                    "The cells of all channels to OFDM symbols.")
+        .def(py::init(&synthesizer::make), py::arg("channels"));
+}
+
+py::dict settings_in_use(const usrp_radio& radio)
+{
+    radio_config config = radio.config();
+    const py::dict by_flag = to_python(config::to_json(config::schema::of(config)));
+    py::dict by_keyword;
+    for (const auto entry : by_flag) {
+        by_keyword[py::str(keyword_of(py::str(entry.first)))] = entry.second;
+    }
+    return by_keyword;
+}
+
+py::dict counts_of(const usrp_radio& radio)
+{
+    using namespace py::literals;
+    const radio_counts counts = radio.counts();
+    return py::dict(
+        "received_samples"_a = counts.received_samples, "overflows"_a = counts.overflows,
+        "lost_samples"_a = counts.lost_samples, "sent_bursts"_a = counts.sent_bursts,
+        "late_bursts"_a = counts.late_bursts,
+        "malformed_bursts"_a = counts.malformed_bursts,
+        "late_packets"_a = counts.late_packets, "underflows"_a = counts.underflows,
+        "sequence_errors"_a = counts.sequence_errors);
+}
+
+void bind_radios(py::module_& module)
+{
+    bind_block<medium, hier_block2>(
+        module, "medium", "The radios of a whole network and the air between them.")
+        .def("finish", &medium::finish, without_gil(), "Ends the run early, and cleanly.")
+        .def("enable_interferer", &medium::enable_interferer, py::arg("index"),
+             py::arg("on"), "Switches one of the interferers.");
+    bind_block<usrp_radio, hier_block2>(module, "usrp_radio",
+                                        "A USRP as a station's radio.")
+        .def("config", &settings_in_use, "The settings that the device has taken.")
+        .def("serial", &usrp_radio::serial)
+        .def("counts", &counts_of,
+             "What has passed between host and radio, and what was lost.");
+    module.def("load_virtual_usrp", &load_virtual_usrp,
+               "Lets gr-uhd's own blocks take type=virtual in this process.");
+}
+
+} // namespace
+
+PYBIND11_MODULE(_blocks, module)
+{
+    py::module_::import("gnuradio.gr"); // registers the base classes
+    bind_stations(module);
+    bind_parts(module);
+    bind_radios(module);
+}
+
+} // namespace gr::mcaloha::bindings

@@ -1,0 +1,110 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The recent state of a network, as its stations' `status` messages tell it."""
+
+import threading
+from collections import deque
+from typing import Any, NamedTuple
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+STEP_SLOTS = 8  # a gateway's status covers this many
+IDLE, BUSY, DECODED = 1, 2, 3
+NODE_KEYS = ("address", "locked", "channel", "attempt_prob", "mcs")
+GATEWAY_KEYS = ("outcomes", "slot", "packet_sender", "packet_channel")
+
+
+class User(NamedTuple):
+    address: int
+    channel: int | None
+    attempt_prob: float | None  #: known only from the node's own status
+    mcs: str
+
+
+class Channel(NamedTuple):
+    """Shares of the slots."""
+
+    idle: float
+    success: float
+    collision: float
+
+
+class Snapshot(NamedTuple):
+    slot: int
+    channels: list[Channel]
+    users: list[User]
+
+    def users_on(self, channel: int | None) -> list[User]:
+        return [user for user in self.users if user.channel == channel]
+
+
+class StatusSink(gr.basic_block):
+    """Keeps the gateway's status over a window of slots, and each node's latest."""
+
+    def __init__(self, name: str, window_slots: int) -> None:
+        if window_slots < STEP_SLOTS:
+            raise ValueError(f"slots is {window_slots}; the least is {STEP_SLOTS}")
+        super().__init__(name=name, in_sig=None, out_sig=None)
+        self._lock = threading.Lock()
+        self._steps: deque[dict[str, Any]] = deque(maxlen=window_slots // STEP_SLOTS)
+        self._nodes: dict[int, dict[str, Any]] = {}
+        self.message_port_register_in(pmt.intern("status"))
+        self.set_msg_handler(pmt.intern("status"), self._take)
+
+    def snapshot(self) -> Snapshot:
+        """Safe from any thread."""
+        with self._lock:
+            steps, nodes = list(self._steps), dict(self._nodes)
+        if not steps:
+            return Snapshot(0, [], _users(steps, nodes))
+        slot = steps[-1]["slot"] + STEP_SLOTS
+        return Snapshot(slot, _channels(steps), _users(steps, nodes))
+
+    def on_step(self, end_slot: int) -> None:
+        """Called after each status of the gateway."""
+
+    def _take(self, message: Any) -> None:
+        if node := _entries(message, NODE_KEYS):
+            with self._lock:
+                self._nodes[node["address"]] = node
+        elif step := _entries(message, GATEWAY_KEYS):
+            with self._lock:
+                self._steps.append(step)
+            self.on_step(step["slot"] + STEP_SLOTS)
+        else:
+            gr.logger(self.name()).warn("a message that is no status is dropped")
+
+
+def _value(item: Any) -> Any:
+    # to_python() knows no 64-bit vectors.
+    return pmt.s64vector_elements(item) if pmt.is_s64vector(item) else pmt.to_python(item)
+
+
+def _entries(message: Any, keys: tuple[str, ...]) -> dict[str, Any]:
+    """Those keys of a PMT dict; nothing unless it has them all."""
+    entries = {}
+    for key in keys:
+        if not pmt.is_dict(message) or not pmt.dict_has_key(message, pmt.intern(key)):
+            return {}
+        entries[key] = _value(pmt.dict_ref(message, pmt.intern(key), pmt.PMT_NIL))
+    return entries
+
+
+def _channels(steps: list[dict[str, Any]]) -> list[Channel]:
+    outcomes = np.vstack([step["outcomes"].reshape(STEP_SLOTS, -1) for step in steps])
+    counts = np.array([(outcomes == code).sum(axis=0) for code in (IDLE, DECODED, BUSY)])
+    shares = counts / np.maximum(counts.sum(axis=0), 1)
+    return [Channel(*column) for column in shares.T.tolist()]
+
+
+def _users(steps: list[dict[str, Any]], nodes: dict[int, dict[str, Any]]) -> list[User]:
+    users = {
+        int(sender): User(int(sender), int(channel), None, "")
+        for step in steps
+        for sender, channel in zip(step["packet_sender"], step["packet_channel"])
+    }
+    for address, node in nodes.items():
+        channel = node["channel"] if node["locked"] and node["channel"] >= 0 else None
+        users[address] = User(address, channel, node["attempt_prob"], node["mcs"])
+    return [users[address] for address in sorted(users)]

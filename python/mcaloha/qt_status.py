@@ -1,0 +1,111 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A network's state in a Qt window."""
+
+import math
+from collections.abc import Callable
+
+from PyQt5.QtCore import QLineF, QRectF, Qt, QTimer
+from PyQt5.QtGui import QColor, QPainter, QPaintEvent, QPen
+from PyQt5.QtWidgets import QSizePolicy, QWidget
+
+from .network_state import Channel, Snapshot, StatusSink, User
+
+#: From the bottom of a bar up, so that the idle share can be read against 1/e.
+OUTCOME_COLOURS = {"idle": "#cfd4da", "success": "#56b4e9", "collision": "#e69f00"}
+USER_COLOUR = "#0b4f8a"
+#: Shares of the width. With these the columns stand under a waterfall's channels.
+LEFT_MARGIN, RIGHT_MARGIN = 0.21, 0.105
+
+
+class status_view(StatusSink):
+    """Shows each channel's users, and its load over the last so many slots."""
+
+    def __init__(self, slots: int = 400) -> None:
+        super().__init__("status_view", slots)
+        self._widget = _Chart(self.snapshot)
+
+    def qwidget(self) -> QWidget:
+        return self._widget
+
+
+class _Chart(QWidget):
+    """A column for each channel: its users above, its slots' outcomes below."""
+
+    def __init__(self, snapshot: Callable[[], Snapshot]) -> None:
+        super().__init__()
+        self._snapshot = snapshot
+        self.setMinimumSize(480, 320)
+        self.setSizePolicy(QSizePolicy.Expanding, QSizePolicy.Expanding)
+        timer = QTimer(self)
+        timer.timeout.connect(self.update)
+        timer.start(200)
+
+    def paintEvent(self, _: QPaintEvent) -> None:
+        state = self._snapshot()
+        with QPainter(self) as painter:
+            if state.channels:
+                self._draw(painter, state)
+            else:
+                _draw_label(painter, QRectF(self.rect()), "No status from a gateway yet")
+
+    def _draw(self, painter: QPainter, state: Snapshot) -> None:
+        line = 1.5 * self.fontMetrics().height()
+        left, right = LEFT_MARGIN * self.width(), (1 - RIGHT_MARGIN) * self.width()
+        bottom = self.height() - line
+        users = QRectF(0, line, left, 0.45 * bottom - line)
+        bars = QRectF(0, 0.45 * bottom + line / 2, left, 0.55 * bottom - line / 2)
+        _draw_label(painter, QRectF(0, users.bottom() - line, left, line), "nodes")
+        _draw_label(painter, bars, f"load at\nslot {state.slot:,}", "load")
+        if silent := ", ".join(str(user.address) for user in state.users_on(None)):
+            top = QRectF(0, 0, self.width(), line)
+            _draw_label(painter, top, f"on no channel: {silent}", "some on no channel")
+
+        pitch = (right - left) / len(state.channels)
+        for k, shares in enumerate(state.channels):
+            x, width = left + (k + 0.05) * pitch, 0.9 * pitch
+            column = QRectF(x, users.top(), width, users.height())
+            _draw_users(painter, column, state.users_on(k), line)
+            _draw_load(painter, QRectF(x, bars.top(), width, bars.height()), shares)
+            _draw_label(painter, QRectF(x, bottom, width, line), f"channel {k}", str(k))
+
+        level = bars.bottom() - bars.height() / math.e
+        beside = QRectF(right, level - line / 2, self.width() - right, line)
+        _draw_label(painter, beside, "idle = 1/e", "1/e")
+        painter.setPen(QPen(painter.pen().color(), 1, Qt.DashLine))
+        painter.drawLine(QLineF(left, level, right, level))
+
+
+def _draw_label(painter: QPainter, box: QRectF, *texts: str) -> None:
+    """Draws the first of the texts that fits."""
+    for text in texts:
+        size = painter.fontMetrics().size(0, text)
+        if size.width() <= box.width() and size.height() <= box.height():
+            painter.drawText(box, Qt.AlignCenter, text)
+            return
+
+
+def _draw_users(painter: QPainter, box: QRectF, users: list[User], line: float) -> None:
+    painter.save()
+    painter.setPen(QColor("white"))
+    height = min(line, box.height() / max(len(users), 1))
+    for row, user in enumerate(reversed(users), 1):
+        chip = QRectF(box.left(), box.bottom() - row * height, box.width(), 0.9 * height)
+        painter.fillRect(chip, QColor(USER_COLOUR))
+        name = f"node {user.address}"
+        chance = "" if user.attempt_prob is None else f"   P {user.attempt_prob:.2f}"
+        longest = f"{name}{chance}   {user.mcs}"
+        _draw_label(painter, chip, longest, name + chance, str(user.address))
+    painter.restore()
+
+
+def _draw_load(painter: QPainter, box: QRectF, shares: Channel) -> None:
+    painter.save()
+    painter.setPen(QColor("black"))
+    top = box.bottom()
+    for name, colour in OUTCOME_COLOURS.items():
+        share = getattr(shares, name)
+        top -= share * box.height()
+        part = QRectF(box.left(), top, box.width(), share * box.height())
+        painter.fillRect(part, QColor(colour))
+        _draw_label(painter, part, f"{name} {share:.0%}", f"{share:.0%}")
+    painter.restore()
