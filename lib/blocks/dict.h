@@ -43,10 +43,7 @@ public:
     {
         return pmt::u8vector_elements(at(key));
     }
-    std::vector<std::int64_t> integers(const dict_key& key) const
-    {
-        return pmt::s64vector_elements(at(key));
-    }
+    std::vector<std::int64_t> integers(const dict_key& key) const;
     std::vector<double> numbers(const dict_key& key) const
     {
         return pmt::f64vector_elements(at(key));
@@ -65,11 +62,13 @@ private:
         return pmt::intern(std::string(value));
     }
 
-    /// Vectors are u8, s64 or f64, whatever they were made of.
+    /// Vectors are u8, s32 or f64. Slot numbers go as f64, which holds them exactly:
+    /// Python's
+    /// pmt.to_python() cannot read s64.
     template <typename Element>
     static pmt::pmt_t to_pmt(const std::vector<Element>& values)
     {
-        if constexpr (std::is_floating_point_v<Element>) {
+        if constexpr (std::is_floating_point_v<Element> || sizeof(Element) == 8) {
             return pmt::init_f64vector(values.size(),
                                        std::vector<double>(values.begin(), values.end()));
         } else if constexpr (sizeof(Element) == 1) {
@@ -98,6 +97,16 @@ inline std::int64_t dict::integer(const dict_key& key) const
     const auto value = at(key);
     return pmt::is_uint64(value) ? static_cast<std::int64_t>(pmt::to_uint64(value))
                                  : pmt::to_long(value);
+}
+
+inline std::vector<std::int64_t> dict::integers(const dict_key& key) const
+{
+    const auto widened = [](const auto& values) {
+        return std::vector<std::int64_t>(values.begin(), values.end());
+    };
+    const auto value = at(key);
+    return pmt::is_s32vector(value) ? widened(pmt::s32vector_elements(value))
+                                    : widened(pmt::f64vector_elements(value));
 }
 
 } // namespace gr::mcaloha

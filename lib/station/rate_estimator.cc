@@ -16,10 +16,11 @@ constexpr double hysteresis_db = 0.2;
 constexpr int most_reports = 32;
 constexpr double step_db = 1.5;
 
-/// The detector finds nearly all bursts above this. One that it misses may also have been
-/// dropped on the host, so only a run of them counts.
+/// The detector finds nearly all bursts above this. Those that it misses may also have
+/// been dropped by a stalled host, so only a run of frames in which it misses them all
+/// counts.
 constexpr double unseen_snr_db = -6;
-constexpr int least_unheard = 8;
+constexpr int least_unheard_frames = 6;
 
 /// Losing this many bursts that should have met no other has a chance of 1e-7. The margin
 /// that it adds wears off over about a thousand deliveries.
@@ -110,6 +111,11 @@ void rate_estimator::guess_gain(const heard_beacon& heard)
 
 void rate_estimator::correct_gain(const heard_beacon& heard, std::span<const echo> echoes)
 {
+    if (!echoes.empty()) {
+        const bool unheard = std::ranges::all_of(
+            echoes, [](const echo& burst) { return burst.news.result == outcome::idle; });
+        d_unheard_frames = unheard ? d_unheard_frames + 1 : 0;
+    }
     for (const echo& burst : echoes) {
         // The burst went out between the last beacon and this one, and may have met
         // either.
@@ -118,7 +124,6 @@ void rate_estimator::correct_gain(const heard_beacon& heard, std::span<const ech
         const auto gain_for = [&](double snr_db, double downlink_db) {
             return snr_db + heard.contents.channels[burst.channel].floor_db - downlink_db;
         };
-        d_unheard = burst.news.result == outcome::idle ? d_unheard + 1 : 0;
 
         if (burst.delivered && burst.news.snr_db) {
             const double gain_db = gain_for(*burst.news.snr_db, (now_db + before_db) / 2);
@@ -126,7 +131,8 @@ void rate_estimator::correct_gain(const heard_beacon& heard, std::span<const ech
             d_reports = stepped ? 1 : std::min(d_reports + 1, most_reports);
             d_gain_db += (gain_db - d_gain_db) / d_reports;
             d_corrected = true;
-        } else if (burst.news.result == outcome::busy || d_unheard >= least_unheard) {
+        } else if (burst.news.result == outcome::busy ||
+                   d_unheard_frames >= least_unheard_frames) {
             const double most_db = gain_for(burst.news.snr_db.value_or(unseen_snr_db),
                                             std::min(now_db, before_db));
             if (most_db < d_gain_db - step_db / 2) {

@@ -51,7 +51,7 @@ private:
     double d_gain_db = 0;     ///< power at the gateway over the beacon's power here
     bool d_corrected = false; ///< the gateway has had its say on that
     int d_reports = 0;        ///< that the gain is a mean of
-    int d_unheard = 0;        ///< bursts in a row of which the gateway saw nothing
+    int d_unheard_frames = 0; ///< in a row, with none of our bursts seen
     double d_clear_losses = 0;
     double d_margin_db = 0;
 };
