@@ -48,7 +48,8 @@ std::optional<element> as_result(const std::string& path, const std::string& tex
         return depth != 1 || event != json::parse_event_t::key || value == "format" ||
                value == "config";
     };
-    const json result = json::parse(text, keep, false);
+    const json result =
+        json::parse(text, keep, /*allow_exceptions=*/false, /*ignore_comments=*/true);
     return result.contains("config") ? std::optional(from_json(result)) : std::nullopt;
 }
 

@@ -286,9 +286,15 @@ std::string describe(const setting& entry)
             : "default " + entry.default_text,
     };
     std::erase(notes, "");
-    return notes.empty()
-               ? entry.about.help
-               : fmt::format("{} ({})", entry.about.help, fmt::join(notes, "; "));
+    const std::string& help = entry.about.help;
+    if (notes.empty()) {
+        return help;
+    }
+    const std::string opening =
+        help.find("(default") != std::string::npos && help.ends_with(')')
+            ? help.substr(0, help.size() - 1) + "; "
+            : help + " (";
+    return fmt::format("{}{})", opening, fmt::join(notes, "; "));
 }
 
 } // namespace gr::mcaloha::config

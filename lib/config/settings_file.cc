@@ -94,11 +94,16 @@ void apply_mapping(schema& settings, const element& mapping, const std::string& 
     }
 }
 
+auto find_key(element& mapping, std::string_view key)
+{
+    return std::ranges::find(mapping.children, key,
+                             [](const element& value) { return folded(value.key); });
+}
+
 /// Removes the key from the mapping, and returns its value.
 std::optional<element> take_key(element& mapping, std::string_view key)
 {
-    const auto found = std::ranges::find(
-        mapping.children, key, [](const element& value) { return folded(value.key); });
+    const auto found = find_key(mapping, key);
     if (found == mapping.children.end()) {
         return std::nullopt;
     }
@@ -127,8 +132,11 @@ void read_settings(schema& settings, const std::string& path)
     if (const auto format = take_key(root, "format")) {
         at_line(path, format->line, [&] { check_format(*format); });
     }
-    const bool is_result = root.children.size() == 1 && root.children[0].key == "config";
-    apply_mapping(settings, is_result ? root.children[0] : root, path);
+    // Beside its `config`, a result has only figures, or nothing if it was read as JSON.
+    const bool is_result = root.children.size() == 1 ||
+                           find_key(root, "sum-rate-bps") != root.children.end();
+    const auto config = is_result ? take_key(root, "config") : std::nullopt;
+    apply_mapping(settings, config ? *config : root, path);
 }
 
 } // namespace gr::mcaloha::config

@@ -158,6 +158,9 @@ TEST_F(settings_files, the_config_of_a_result_comes_back_to_the_last_digit)
                                          { "config", to_json(schema::of(config)) },
                                          { "users", { 1, 2, 3 } } };
     EXPECT_EQ(read(result.dump(2)), config);
+    EXPECT_EQ(read("// by hand\n" + result.dump(2)), config);
+    EXPECT_EQ(read(R"({"config": {"users": 3,}, "sum_rate_bps": 1})").users, 3);
+    EXPECT_THROW(read("config: {users: 3}\nseed: 2"), std::invalid_argument);
 }
 
 TEST_F(settings_files, faults_are_refused_with_line_and_cause)

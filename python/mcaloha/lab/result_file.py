@@ -116,7 +116,7 @@ def parse_result(name: str, result: dict[str, Any]) -> RunResult:
     )
     return RunResult(
         name=name,
-        command=str(result.get("command", "")),
+        command=str(result.get("command") or ""),
         config=config,
         interrupted=result.get("interrupted") is True,
         warmup=number(config.get("warmup", 0)),

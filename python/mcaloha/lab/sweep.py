@@ -18,7 +18,7 @@ from tqdm import tqdm
 
 from .files import check_writable, read_text, write_whole
 from .sweep_file import Sweep, SweepReader, Value
-from .sweep_runs import Ending, flag_text, make_run, run_locally, run_on_cluster
+from .sweep_runs import Ending, Process, flag_text, make_run, run_locally, run_on_cluster
 from .sweep_table import Journal, Row, measure, table_bytes, value_text
 
 MAX_JOBS = 256
@@ -102,7 +102,7 @@ def open_journal(arguments: argparse.Namespace, output: Path) -> Journal:
     return Journal(path, arguments.fresh)
 
 
-def measures_of(ending: subprocess.CompletedProcess[str] | BaseException) -> Row:
+def measures_of(ending: Process | BaseException) -> Row:
     """Raises RuntimeError with the cause if the run gave no complete result."""
     if isinstance(ending, BaseException):
         raise RuntimeError(f"the run could not be made: {ending}")

@@ -18,6 +18,7 @@ FORMAT = 1
 MAX_FILE_MIB = 1
 MAX_NESTING = 16
 MAX_VALUES = 200_000
+MAX_VALUE_LETTERS = 4096
 MAX_RUNS = 1_000_000
 KEYS = ("format", "command", "scenario", "settings", "grid", "seeds")
 COMMANDS = ("sim", "loopback")
@@ -141,6 +142,8 @@ class SweepReader:
     def text(self, node: yaml.Node, name: str) -> str:
         if not isinstance(node, yaml.ScalarNode) or not node.value.strip():
             self.refuse(node, f"{name} needs one value")
+        if len(node.value) > MAX_VALUE_LETTERS or "\0" in node.value:
+            self.refuse(node, f"{name} must be text of up to {MAX_VALUE_LETTERS} letters")
         return node.value.strip()
 
     def integer(self, node: yaml.Node, name: str, least: int) -> int:

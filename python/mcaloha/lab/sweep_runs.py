@@ -5,7 +5,7 @@ import itertools
 import json
 import logging
 import subprocess
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Generator, Iterable
 from concurrent import futures
 from dataclasses import dataclass
 from typing import Any
@@ -13,8 +13,9 @@ from typing import Any
 from .sweep_file import Sweep, Value
 
 CONNECT_TIMEOUT_S = 10
-# Runs handed to Dask at a time: enough for a large cluster, light on its scheduler.
-CLUSTER_BACKLOG = 2000
+# Dask gets a few runs at a time, so that results come in from the start of a large sweep.
+BACKLOG_FOR_EACH_THREAD = 4
+LEAST_BACKLOG = 128  # for workers that join later
 
 
 @dataclass
@@ -25,8 +26,9 @@ class Run:
     stdin: str
 
 
+Process = subprocess.CompletedProcess[str]
 # A run with the process that has ended, or with why there was none.
-Ending = tuple[Run, subprocess.CompletedProcess[str] | BaseException]
+Ending = tuple[Run, Process | BaseException]
 
 
 def flag_text(value: Value) -> str:
@@ -52,51 +54,26 @@ def make_run(key: str, program: str, sweep: Sweep, point: dict[str, Value]) -> R
     return Run(key, words, stdin)
 
 
-def as_they_end(
-    runs: Iterable[Run],
-    backlog: int,
-    submit: Callable[[Run], "futures.Future[subprocess.CompletedProcess[str]]"],
-) -> Generator[Ending, None, None]:
-    waiting = iter(runs)
-    active: dict[futures.Future[Any], Run] = {}
-    while True:
-        for run in itertools.islice(waiting, backlog - len(active)):
-            active[submit(run)] = run
-        if not active:
-            return
-        for ended in futures.wait(active, return_when=futures.FIRST_COMPLETED).done:
-            if ended.cancelled():
-                raise RuntimeError("the scheduler has cancelled the runs, or is gone")
-            yield active.pop(ended), ended.exception() or ended.result()
-
-
 def run_locally(runs: Iterable[Run], jobs: int) -> Generator[Ending, None, None]:
     """When it is closed early, it ends the processes that still run."""
-    alive: set[subprocess.Popen[str]] = set()
-
-    def finish(process: "subprocess.Popen[str]", stdin: str) -> Any:
-        output, errors = process.communicate(stdin)
-        alive.discard(process)
-        return subprocess.CompletedProcess([], process.returncode, output, errors)
-
-    def submit(run: Run) -> "futures.Future[Any]":
-        pipe = subprocess.PIPE
+    waiting = iter(runs)
+    active: dict[futures.Future[tuple[str, str]], tuple[Run, subprocess.Popen[str]]] = {}
+    pipe = subprocess.PIPE
+    with futures.ThreadPoolExecutor(jobs) as readers:
         try:
-            process = subprocess.Popen(
-                run.words, stdin=pipe, stdout=pipe, stderr=pipe, errors="replace"
-            )
-        except OSError as error:
-            failed: futures.Future[Any] = futures.Future()
-            failed.set_exception(error)
-            return failed
-        alive.add(process)
-        return waiters.submit(finish, process, run.stdin)
-
-    with futures.ThreadPoolExecutor(jobs) as waiters:
-        try:
-            yield from as_they_end(runs, jobs, submit)
+            while True:
+                for run in itertools.islice(waiting, jobs - len(active)):
+                    process = subprocess.Popen(
+                        run.words, stdin=pipe, stdout=pipe, stderr=pipe, errors="replace"
+                    )
+                    active[readers.submit(process.communicate, run.stdin)] = run, process
+                if not active:
+                    return
+                ended = next(futures.as_completed(active))
+                run, process = active.pop(ended)
+                yield run, Process(run.words, process.returncode, *ended.result())
         finally:
-            for process in alive.copy():
+            for _, process in active.values():
                 process.kill()
 
 
@@ -105,7 +82,8 @@ def connect(address: str) -> Any:
         from distributed import Client
     except ImportError as error:
         raise RuntimeError("--scheduler needs python3-distributed") from error
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for chatty in ("distributed", "asyncio"):
+        logging.getLogger(chatty).setLevel(logging.CRITICAL)
     try:
         return Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
     except OSError as error:
@@ -117,15 +95,32 @@ def connect(address: str) -> Any:
 def run_on_cluster(runs: Iterable[Run], address: str) -> Generator[Ending, None, None]:
     """The task is subprocess.run itself, so workers need mcaloha but not this package."""
     with connect(address) as client:
-        workers = client.get_executor(pure=False)
+        from distributed import as_completed
 
-        def submit(run: Run) -> "futures.Future[Any]":
-            return workers.submit(
-                subprocess.run,
-                tuple(run.words),
-                input=run.stdin,
-                capture_output=True,
-                errors="replace",
-            )
+        waiting = iter(runs)
+        active = {}
+        endings = as_completed(loop=client.loop)
 
-        yield from as_they_end(runs, CLUSTER_BACKLOG, submit)
+        def submit(count: int) -> None:
+            for run in itertools.islice(waiting, count):
+                task = client.submit(
+                    subprocess.run,
+                    run.words,
+                    input=run.stdin,
+                    capture_output=True,
+                    errors="replace",
+                    pure=False,
+                )
+                active[task] = run
+                endings.add(task)
+
+        threads = sum(client.nthreads().values())
+        submit(max(LEAST_BACKLOG, BACKLOG_FOR_EACH_THREAD * threads))
+        for task in endings:
+            try:
+                if task.cancelled() or client.status != "running":
+                    raise ConnectionError
+                yield active.pop(task), task.exception() or task.result()
+                submit(1)
+            except (OSError, futures.CancelledError) as error:
+                raise RuntimeError(f"the scheduler at {address} is gone") from error
