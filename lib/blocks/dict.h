@@ -75,8 +75,7 @@ private:
             return pmt::init_u8vector(
                 values.size(), reinterpret_cast<const std::uint8_t*>(values.data()));
         } else {
-            return pmt::init_s64vector(
-                values.size(), std::vector<std::int64_t>(values.begin(), values.end()));
+            return pmt::init_s32vector(values.size(), values);
         }
     }
 
