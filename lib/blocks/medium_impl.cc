@@ -2,10 +2,10 @@
 #include "blocks/medium_impl.h"
 
 #include "air/settings.h"
+#include "blocks/streams.h"
 #include "blocks/tags.h"
 
 #include <gnuradio/block_detail.h>
-#include <gnuradio/io_signature.h>
 #include <gnuradio/sync_block.h>
 
 #include <boost/thread/thread.hpp>
@@ -14,11 +14,6 @@
 
 namespace gr::mcaloha {
 namespace {
-
-io_signature::sptr medium_streams(int count)
-{
-    return io_signature::make(count, count, sizeof(sample));
-}
 
 /// Waits inside work(), as a block that returns nothing may be put to sleep for 250 ms.
 /// Between tries, top_block::stop() gets its chance.
@@ -34,12 +29,11 @@ class medium_source : public sync_block
 {
 public:
     medium_source(std::shared_ptr<air::medium> air, int port)
-        : sync_block("medium_source", medium_streams(0), medium_streams(1)),
+        : sync_block("medium_source", complex_streams(0), complex_streams(1)),
           d_air(std::move(air)),
           d_port(port)
     {
-        // With the default of 8,192 samples, waking threads costs more than the work.
-        set_min_output_buffer(0, 1 << 17);
+        set_min_output_buffer(0, stream_buffer_samples);
     }
 
     int work(int room, gr_vector_const_void_star&, gr_vector_void_star& outputs) override
@@ -93,7 +87,7 @@ class medium_sink : public sync_block
 {
 public:
     medium_sink(std::shared_ptr<air::medium> air, int port)
-        : sync_block("medium_sink", medium_streams(1), medium_streams(0)),
+        : sync_block("medium_sink", complex_streams(1), complex_streams(0)),
           d_air(std::move(air)),
           d_port(port),
           d_piece_samples(grid(d_air->config().channels).slot_samples())
@@ -238,7 +232,7 @@ medium::sptr medium::make(const medium_config& config)
 
 medium_impl::medium_impl(const medium_config& config)
     : hier_block2(
-          "medium", medium_streams(config.users + 1), medium_streams(config.users + 1)),
+          "medium", complex_streams(config.users + 1), complex_streams(config.users + 1)),
       d_air(std::make_shared<air::medium>(config))
 {
     for (int port = 0; port < d_air->ports(); ++port) {
