@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Prints the tables of docs/policies.md, and draws its plot of delay against load.
 
-    PYTHONPATH=build/python python3 tests/benchmarks/policies.py docs/delay.png
+    scripts/python tests/benchmarks/policies.py docs/images/delay.png
 """
 
 import sys

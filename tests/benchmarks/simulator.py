@@ -6,11 +6,12 @@ import sys
 import time
 
 import numpy as np
-from compare import BUILD, RUNS, mcaloha, on_cores, print_table
+from compare import BUILD, mcaloha, on_cores, print_table
 
 USERS = 1000
 CHANNELS = 10
 SLOTS = 1_000_000
+ROUNDS = 7
 
 
 def numpy_slot_s(slots_at_once: int, precision: type) -> float:
@@ -39,18 +40,17 @@ def peak_mb(*arguments: object) -> float:
 def simulator() -> None:
     """The whole sim process under sequential, beside NumPy drawing the attempts."""
     network = ("sim", "--users", USERS, "--channels", CHANNELS, "--slots")
-    with on_cores(1):
-        ours = min(mcaloha(*network, SLOTS).cpu_s for _ in range(RUNS)) / SLOTS
-        times = {"mcaloha sim, sequential": ours}
-        for name, slots_at_once, precision in (
-            ("NumPy, a slot at a time", 1, np.float64),
-            ("NumPy, 100 slots at a time", 100, np.float64),
-            ("NumPy, 100 slots at a time, single precision", 100, np.float32),
-        ):
-            times[name] = min(numpy_slot_s(slots_at_once, precision) for _ in range(RUNS))
-    print_table(
-        ("1,000 users", "CPU µs for a slot", "over ours"),
-        ((name, 1e6 * slot_s, slot_s / ours) for name, slot_s in times.items()),
+    peers = {
+        "mcaloha sim, sequential": lambda: mcaloha(*network, SLOTS).cpu_s / SLOTS,
+        "NumPy, a slot at a time": lambda: numpy_slot_s(1, np.float64),
+        "NumPy, 100 slots at a time": lambda: numpy_slot_s(100, np.float64),
+        "the same in single precision": lambda: numpy_slot_s(100, np.float32),
+    }
+    with on_cores(1):  # In turns, so that all meet the same state of the machine.
+        rounds = [[measure() for measure in peers.values()] for _ in range(ROUNDS)]
+    times = np.min(rounds, axis=0)
+    print_table(("1,000 users", "CPU µs for a slot", "over ours"),
+        ((name, 1e6 * slot_s, slot_s / times[0]) for name, slot_s in zip(peers, times)),
     )
     print_table(
         ("slots", "peak MB"),
