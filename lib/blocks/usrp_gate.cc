@@ -24,10 +24,10 @@ bool is_time(const pmt::pmt_t& value)
 
 } // namespace
 
-gate::gate(const radio_config& config, device_clock now)
+gate::gate(double rate_hz, device_clock now, std::shared_ptr<loop_meter> loop)
     : block("usrp_gate", complex_streams(1), complex_streams(1)),
-      d_rate_hz(config.rate_hz),
-      d_advance_samples(config.tx_advance_samples),
+      d_rate_hz(rate_hz),
+      d_loop(std::move(loop)),
       d_now(std::move(now))
 {
     set_tag_propagation_policy(TPP_DONT);
@@ -61,8 +61,9 @@ int gate::general_work(int noutput_items,
         d_passing ? std::min(noutput_items, ninput_items[0]) : ninput_items[0];
     const auto taken = static_cast<int>(std::min<std::int64_t>(d_remaining, room));
     if (d_passing) {
-        std::copy_n(static_cast<const gr_complex*>(input_items[0]), taken,
-                    static_cast<gr_complex*>(output_items[0]));
+        const std::span samples(static_cast<sample*>(output_items[0]), taken);
+        std::copy_n(static_cast<const sample*>(input_items[0]), taken, samples.begin());
+        d_loop->send(samples);
     }
     d_remaining -= taken;
     consume_each(taken);
@@ -93,9 +94,11 @@ std::int64_t gate::begin_burst(int available)
         return to_next_burst;
     }
     d_between_bursts = false;
-    const std::int64_t start = tags::from_time(time, d_rate_hz) - d_advance_samples;
-    d_passing = admits(start, length);
+    const int advance = d_loop->delay().value_or(0);
+    const std::int64_t start = tags::from_time(time, d_rate_hz) - advance;
+    d_passing = admits(start, length, advance);
     if (d_passing) {
+        d_loop->begin_burst(start, length);
         add_item_tag(0, nitems_written(0), tags::tx_time,
                      tags::to_time(start, d_rate_hz));
         add_item_tag(0, nitems_written(0), tags::packet_len, pmt::from_long(length));
@@ -118,17 +121,19 @@ std::int64_t gate::device_time()
     return d_read_time;
 }
 
-bool gate::admits(std::int64_t start, std::int64_t length)
+bool gate::admits(std::int64_t start, std::int64_t length, int advance)
 {
     if (start < device_time() + std::llround(transport_s * d_rate_hz)) {
         count(&radio_counts::late_bursts);
         return false;
     }
-    if (start < d_last_end) {
-        count(&radio_counts::malformed_bursts);
+    if (start < d_last_end) { // a new advance can move a sound burst into the one before
+        const bool sound = start + advance >= d_last_end + d_last_advance;
+        count(sound ? &radio_counts::late_bursts : &radio_counts::malformed_bursts);
         return false;
     }
     d_last_end = start + length;
+    d_last_advance = advance;
     count(&radio_counts::sent_bursts);
     return true;
 }

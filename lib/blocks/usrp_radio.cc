@@ -16,28 +16,31 @@ namespace usrp {
 namespace {
 
 /// Counts the gaps in a receive stream from its `rx_time` tags: gr-uhd's own messages
-/// come at most every 750 ms, and do not say how much was lost.
-class gap_counter : public gr::sync_block
+/// come at most every 750 ms, and do not say how much was lost. It also feeds the loop
+/// meter.
+class receive_watch : public gr::sync_block
 {
 public:
-    explicit gap_counter(double rate_hz)
-        : sync_block("usrp_gap_counter", complex_streams(1), complex_streams(0)),
-          d_rate_hz(rate_hz)
+    receive_watch(double rate_hz, std::shared_ptr<loop_meter> loop)
+        : sync_block("usrp_receive_watch", complex_streams(1), complex_streams(0)),
+          d_rate_hz(rate_hz),
+          d_loop(std::move(loop))
     {
     }
 
-    int work(int count, gr_vector_const_void_star&, gr_vector_void_star&) override
+    int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star&) override
     {
+        const auto position = static_cast<std::int64_t>(nitems_read(0));
         get_tags_in_window(d_tags, 0, 0, count, tags::rx_time);
         for (const tag_t& tag : d_tags) {
-            const std::int64_t origin = tags::from_time(tag.value, d_rate_hz) -
-                                        static_cast<std::int64_t>(tag.offset);
-            if (d_origin && origin > *d_origin) {
-                ++d_overflows;
-                d_lost += origin - *d_origin;
+            if (const auto at = static_cast<int>(tag.offset - position); at > 0) {
+                count = std::min(count, at);
+            } else {
+                set_origin(tags::from_time(tag.value, d_rate_hz) - position);
             }
-            d_origin = origin;
         }
+        d_loop->received(d_origin.value_or(0) + position,
+                         std::span(static_cast<const sample*>(inputs[0]), count));
         d_received += count;
         return count;
     }
@@ -50,7 +53,17 @@ public:
     }
 
 private:
+    void set_origin(std::int64_t origin)
+    {
+        if (d_origin && origin > *d_origin) {
+            ++d_overflows;
+            d_lost += origin - *d_origin;
+        }
+        d_origin = origin;
+    }
+
     const double d_rate_hz;
+    const std::shared_ptr<loop_meter> d_loop;
     std::vector<tag_t> d_tags;
     std::optional<std::int64_t> d_origin; ///< device time less stream position
     std::atomic<std::int64_t> d_received = 0;
@@ -63,23 +76,29 @@ class radio_impl : public usrp_radio
 public:
     explicit radio_impl(device opened)
         : hier_block2("usrp_radio", complex_streams(1), complex_streams(1)),
-          d_device(std::move(opened))
+          d_device(std::move(opened)),
+          d_loop(std::make_shared<loop_meter>(d_device.config.tx_advance_samples))
     {
         const double rate_hz = d_device.config.rate_hz;
-        d_gaps = gnuradio::make_block_sptr<gap_counter>(rate_hz);
-        d_gate = gnuradio::make_block_sptr<gate>(
-            d_device.config, [usrp = d_device.sink->get_device(), rate_hz] {
-                return usrp->get_time_now().to_ticks(rate_hz);
-            });
+        d_watch = gnuradio::make_block_sptr<receive_watch>(rate_hz, d_loop);
+        const auto device_time = [usrp = d_device.sink->get_device(), rate_hz] {
+            return usrp->get_time_now().to_ticks(rate_hz);
+        };
+        d_gate = gnuradio::make_block_sptr<gate>(rate_hz, device_time, d_loop);
         connect(self(), 0, d_gate, 0);
         connect(d_gate, 0, d_device.sink, 0);
         msg_connect(d_device.sink, "async_msgs", d_gate, "async_msgs");
         keep_alive(*d_device.sink, d_gate);
-        connect(d_device.source, 0, d_gaps, 0);
+        connect(d_device.source, 0, d_watch, 0);
         connect(d_device.source, 0, self(), 0);
     }
 
-    radio_config config() const override { return d_device.config; }
+    radio_config config() const override
+    {
+        radio_config taken = d_device.config;
+        taken.tx_advance_samples = d_loop->delay();
+        return taken;
+    }
 
     std::string serial() const override
     {
@@ -89,13 +108,14 @@ public:
     radio_counts counts() const override
     {
         radio_counts counts = d_gate->counts();
-        d_gaps->add_to(counts);
+        d_watch->add_to(counts);
         return counts;
     }
 
 private:
     device d_device;
-    std::shared_ptr<gap_counter> d_gaps;
+    std::shared_ptr<loop_meter> d_loop;
+    std::shared_ptr<receive_watch> d_watch;
     std::shared_ptr<gate> d_gate;
 };
 

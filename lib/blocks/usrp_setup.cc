@@ -44,7 +44,8 @@ void declare(config::schema& s, radio_config& c)
         { "time-source", "", "the PPS that sets the time: internal, external or gpsdo" },
         c.time_source);
     s.add({ "tx-advance-samples", "samples",
-            "send this much early, for the delay of the device's filters", 0, 10'000 },
+            "send this much early, for the device's filters; auto measures it", 0,
+            10'000 },
           c.tx_advance_samples);
 }
 

@@ -7,6 +7,7 @@ namespace gr::mcaloha::harness {
 namespace {
 
 constexpr std::chrono::seconds warning_interval{ 5 };
+constexpr int bursts_to_hear_itself = 100;
 
 struct radio_counter {
     std::int64_t radio_counts::*count;
@@ -37,7 +38,9 @@ constexpr std::array radio_counters{
 } // namespace
 
 attended_radio::attended_radio(radio_config& config, const console& user)
-    : d_user(user), d_radio(usrp_radio::make(config))
+    : d_user(user),
+      d_radio(usrp_radio::make(config)),
+      d_measures_delay(!config.tx_advance_samples)
 {
     config = d_radio->config();
 }
@@ -60,6 +63,7 @@ bool attended_radio::run(flowgraph& graph,
             d_user.note(listening);
         }
         warn_of_silence(counts);
+        report_loop_delay(counts);
         if (clock::now() >= d_next_warning) {
             warn_of_faults(counts);
         }
@@ -84,6 +88,24 @@ void attended_radio::warn_of_faults(const radio_counts& counts)
     d_reported = counts;
 }
 
+void attended_radio::report_loop_delay(const radio_counts& counts)
+{
+    if (!d_measures_delay) {
+        return;
+    }
+    if (const auto delay = d_radio->config().tx_advance_samples) {
+        d_user.note(fmt::format("the radio hears itself after {0} samples; bursts go out "
+                                "that much early (tx-advance-samples {0})",
+                                *delay));
+        d_measures_delay = false;
+    } else if (counts.sent_bursts >= bursts_to_hear_itself &&
+               !std::exchange(d_warned_of_delay, true)) {
+        d_user.warn(
+            "the radio does not hear its own bursts, so its delay is unknown and they "
+            "may miss their slots; raise tx-gain-db, or give tx-advance-samples");
+    }
+}
+
 void attended_radio::warn_of_silence(const radio_counts& counts)
 {
     if (counts.received_samples > d_received) {
@@ -99,6 +121,9 @@ void attended_radio::add_to(sim::result& run) const
 {
     const radio_counts counts = d_radio->counts();
     run.extra.emplace_back("radio.serial", d_radio->serial());
+    if (const auto advance = d_radio->config().tx_advance_samples) {
+        run.extra.emplace_back("radio.tx_advance_samples", std::int64_t{ *advance });
+    }
     for (const radio_counter& counter : radio_counters) {
         run.extra.emplace_back(fmt::format("radio.{}", counter.key),
                                counts.*counter.count);

@@ -31,11 +31,14 @@ private:
     using clock = std::chrono::steady_clock;
 
     void warn_of_faults(const radio_counts& counts);
+    void report_loop_delay(const radio_counts& counts);
     void warn_of_silence(const radio_counts& counts);
 
     const console& d_user;
     usrp_radio::sptr d_radio;
     radio_counts d_reported;
+    bool d_measures_delay;
+    bool d_warned_of_delay = false;
     clock::time_point d_next_warning;
     std::int64_t d_received = 0;
     std::optional<clock::time_point> d_heard_at = clock::now(); ///< none once warned of

@@ -25,7 +25,7 @@ struct device_args {
     std::int64_t master_clock_rate = 100'000'000;
     std::optional<double> ppm;
     double time_s = 0;
-    double loop_delay = 0;
+    double loop_delay = 40;
 
     int channels = 4;
     std::vector<double> snr_db{ 30 };

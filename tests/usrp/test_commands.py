@@ -2,6 +2,7 @@
 """What `mcaloha gateway` and `mcaloha node` say, and how they end."""
 
 import json
+import math
 import os
 import pty
 import signal
@@ -79,6 +80,27 @@ def test_the_default_address_follows_the_serial(air):
         return node.stop()["config"]["address"]
 
     assert address("31AB") == address("31AB") != address("31AC")
+
+
+@pytest.mark.parametrize("channels", [1, 8, 64])
+def test_each_radio_measures_its_own_delay(air, channels):
+    gain = ("--tx-gain-db", 10 * math.log10(channels))
+    gateway = air.start("gateway", *gain, device="loop_delay=155", channels=channels)
+    flags = ("--policy", "fixed", "--attempt-prob", 1, "--slots", 96, "--warmup", 32)
+    node = air.node(*flags, device="loop_delay=700.4", channels=channels).result()
+    assert node["radio"]["tx_advance_samples"] == 700
+    assert gateway.stop()["radio"]["tx_advance_samples"] == 155
+    assert node["users"][0]["delivered"] >= 60
+
+
+def test_a_radio_that_cannot_hear_itself_needs_its_delay_given(air):
+    deaf = "self_db=-100,loop_delay=40"
+    air.gateway("--tx-advance-samples", 40, device=deaf)
+    flags = ("--policy", "fixed", "--attempt-prob", 1, "--slots", 320)
+    assert air.node(*flags, device=deaf).result()["users"][0]["delivered"] == 0
+    assert "does not hear its own bursts" in air.stations[1].text
+    node = air.node(*flags, "--tx-advance-samples", 40, device=deaf).result()
+    assert node["users"][0]["delivered"] > 280
 
 
 def test_a_clash_of_addresses_is_reported(air):

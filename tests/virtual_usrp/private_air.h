@@ -14,8 +14,8 @@ inline const bool has_no_network = unshare(CLONE_NEWNET) == 0;
 /// Device arguments for an air that no other test shares.
 inline std::string in_private_air(const std::string& more_args)
 {
-    return "type=virtual,patience_s=60,air=test-" + std::to_string(getpid()) + "," +
-           more_args;
+    return "type=virtual,patience_s=60,loop_delay=0,air=test-" +
+           std::to_string(getpid()) + "," + more_args;
 }
 
 } // namespace gr::mcaloha

@@ -17,7 +17,9 @@ namespace {
 
 radio_config virtual_radio(const std::string& args)
 {
-    return { .args = in_private_air("snr_db=60," + args), .freq_hz = 2.4e9 };
+    return { .args = in_private_air("snr_db=60," + args),
+             .freq_hz = 2.4e9,
+             .tx_advance_samples = 0 };
 }
 
 /// A station that sends a burst in every slot, a lead ahead of what it has received, and

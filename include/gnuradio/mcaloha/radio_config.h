@@ -23,8 +23,8 @@ struct radio_config {
     std::string clock_source = "internal";
     std::string time_source = "internal";
     /// Bursts go out this much before their time stamps, to make up for the delay of the
-    /// device's own filters.
-    int tx_advance_samples = 0;
+    /// device's own filters. None: the first burst is given up to measure that delay.
+    std::optional<int> tx_advance_samples;
 };
 
 /// What has gone wrong between host and radio, and how much has gone right.

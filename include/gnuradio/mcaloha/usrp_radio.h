@@ -20,7 +20,8 @@ public:
     /// cannot take, and std::runtime_error if it is absent or will not lock.
     static sptr make(const radio_config& config);
 
-    /// The settings that the device has taken, with every default filled in.
+    /// The settings that the device has taken, with the defaults filled in. The transmit
+    /// advance is there once it has been measured.
     virtual radio_config config() const = 0;
     virtual std::string serial() const = 0;
     /// Safe while the flowgraph runs.
