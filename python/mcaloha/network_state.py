@@ -76,18 +76,13 @@ class StatusSink(gr.basic_block):
             gr.logger(self.name()).warn("a message that is no status is dropped")
 
 
-def _value(item: Any) -> Any:
-    # to_python() knows no 64-bit vectors.
-    return pmt.s64vector_elements(item) if pmt.is_s64vector(item) else pmt.to_python(item)
-
-
 def _entries(message: Any, keys: tuple[str, ...]) -> dict[str, Any]:
     """Those keys of a PMT dict; nothing unless it has them all."""
     entries = {}
     for key in keys:
         if not pmt.is_dict(message) or not pmt.dict_has_key(message, pmt.intern(key)):
             return {}
-        entries[key] = _value(pmt.dict_ref(message, pmt.intern(key), pmt.PMT_NIL))
+        entries[key] = pmt.to_python(pmt.dict_ref(message, pmt.intern(key), pmt.PMT_NIL))
     return entries
 
 

@@ -110,13 +110,12 @@ def test_pdus_cross_both_ways_and_every_message_converts_to_python():
     node, gateway = network.nodes[0], network.gateway
     stores = {}
     for station, text in ((node, b"up"), (gateway, b"down")):
-        # A strobe would never end, and so neither would the run.
         source = blocks.vector_source_b(list(text))
         tagger = blocks.stream_to_tagged_stream(1, 1, len(text), "packet_len")
         packer = pdu.tagged_stream_to_pdu(gr.types.byte_t, "packet_len")
         network.connect(source, tagger, packer)
         network.msg_connect(packer, "pdus", station, "send")
-        for port in ("received", "reports"):
+        for port in ("received", "reports", "status"):
             stores[text, port] = network.store(station, port)
     network.run()
 
@@ -125,6 +124,7 @@ def test_pdus_cross_both_ways_and_every_message_converts_to_python():
     [(_, down)] = messages[b"up", "received"]
     assert (bytes(up), metadata["sender"], bytes(down)) == (b"up", 0, b"down")
     assert messages[b"up", "reports"][0]["fate"] == "delivered"
+    assert messages[b"up", "status"][-1]["locked"]
 
 
 def test_the_example_policy_runs_unchanged_in_a_flowgraph():

@@ -61,14 +61,16 @@ protected:
         std::vector<std::pair<std::int64_t, std::int64_t>> found;
         std::vector<sample> piece(17000);
         read.clear();
-        for (auto time = reader.time(); const auto count = reader.read(piece);
-             time = reader.time()) {
+        while (reader.position() < reader.size()) {
+            const auto time = reader.time();
+            const auto count = reader.read(piece);
             if (found.empty() || found.back().first + found.back().second != time) {
                 found.emplace_back(time, 0);
             }
             found.back().second += count;
             read.insert(read.end(), piece.begin(), piece.begin() + count);
         }
+        EXPECT_EQ(reader.read(piece), 0);
         return found;
     }
 
