@@ -87,7 +87,10 @@ std::string rate_text(double rate_bps)
     if (rate_bps >= 1e6) {
         return fmt::format("{:.2f} Mbit/s", rate_bps / 1e6);
     }
-    return fmt::format("{:.2f} kbit/s", rate_bps / 1e3);
+    if (rate_bps >= 1e3) {
+        return fmt::format("{:.2f} kbit/s", rate_bps / 1e3);
+    }
+    return fmt::format("{:.3g} bit/s", rate_bps);
 }
 
 void write_table(std::ostream& out, const result& run)

@@ -49,7 +49,8 @@ def simulator() -> None:
     with on_cores(1):  # In turns, so that all meet the same state of the machine.
         rounds = [[measure() for measure in peers.values()] for _ in range(ROUNDS)]
     times = np.min(rounds, axis=0)
-    print_table(("1,000 users", "CPU µs for a slot", "over ours"),
+    print_table(
+        ("1,000 users", "CPU µs for a slot", "over ours"),
         ((name, 1e6 * slot_s, slot_s / times[0]) for name, slot_s in zip(peers, times)),
     )
     print_table(

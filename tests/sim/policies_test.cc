@@ -103,6 +103,13 @@ TEST_P(adaptive_policy, copes_with_the_ties_of_the_rate_ladder)
               GetParam() == policy_kind::fair ? 0.95 : 0.88);
 }
 
+TEST_P(adaptive_policy, still_works_with_very_short_windows)
+{
+    sim_config config = faded_network(GetParam(), 10);
+    config.network.policy.window_slots = 5;
+    EXPECT_GE(ratio_to_optimum(simulate(config)), 0.8);
+}
+
 TEST_P(adaptive_policy, fills_one_channel_with_thirty_users)
 {
     EXPECT_GE(success_share(run_slots(plain_network(GetParam(), 30, 1), 20'000, 30'000)),

@@ -48,7 +48,8 @@ class sequential_policy : public policy
 public:
     sequential_policy(const policy_config& config, rng random)
         : d_limit(std::min(config.attempt_prob.value_or(1), 1 - full_idle)),
-          d_window_slots(config.window_slots),
+          d_stride((least_turn_slots - 1) / config.window_slots + 1),
+          d_turn_slots(d_stride * config.window_slots),
           d_chooser(config.switch_margin.value_or(sequential_margin), random)
     {
     }
@@ -85,7 +86,7 @@ public:
         }
 
         const double error = seen.idle[own] - target;
-        const double turn = std::min(1.0 * seen.slots / windows / d_window_slots, 1.5);
+        const double turn = std::min(1.0 * seen.slots / windows / d_turn_slots, 1.5);
         if (std::abs(error) < near_target) {
             d_windows = quiet_windows(prob);
         }
@@ -93,7 +94,7 @@ public:
         return on(own, std::min(stepped, ceiling_for_backlog(seen)));
     }
 
-    int windows_to_next_turn() const override { return d_windows; }
+    int windows_to_next_turn() const override { return d_stride * d_windows; }
 
 private:
     strategy on(int channel, double prob) const
@@ -139,9 +140,12 @@ private:
     static constexpr double near_target = 0.08;
     static constexpr double crowded_prob = 0.045;
     static constexpr double most_windows = 16;
+    static constexpr int least_turn_slots =
+        50; ///< with fewer, most_rise would clip noise
 
     double d_limit;
-    int d_window_slots;
+    int d_stride;      ///< windows that count as one
+    int d_turn_slots;  ///< their length
     int d_windows = 1; ///< in the present turn
     channel_chooser d_chooser;
     upheaval_detector d_upheaval;
