@@ -77,10 +77,10 @@ parameters:
   hide: "${ 'part' if time_source == 'internal' else 'none' }"
 - id: tx_advance_samples
   label: TX Advance (samples)
-  dtype: int
-  default: '0'
+  dtype: raw
+  default: None
   category: Clocks
-  hide: "${ 'part' if tx_advance_samples == 0 else 'none' }"
+  hide: "${ 'part' if tx_advance_samples == None else 'none' }"
 templates:
   imports: from gnuradio import mcaloha
   make: |-

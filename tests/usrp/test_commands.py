@@ -131,11 +131,13 @@ def test_a_terminal_gets_a_status_line(air):
 
 
 def test_a_recording_decodes_to_what_the_gateway_heard(air, tmp_path):
-    air.node().says("listening")
+    air.node("--policy", "fixed", "--attempt-prob", 1).says("listening")
     keep = ("--record", tmp_path / "air", "--pcap", tmp_path / "air.pcapng")
     live = air.gateway("--slots", 320, *keep, device="overflow_at_s=0.3").result()
     replay = json.loads(run(MCALOHA, "decode", tmp_path / "air", "--json", "-").stdout)
-    assert replay["payload_bits"] >= live["payload_bits"] > 0
+    # At the stop, recorder and receiver may be a buffer apart: ten slots.
+    assert replay["payload_bits"] == pytest.approx(live["payload_bits"], abs=11 * 8000)
+    assert replay["users"][0]["delivered"] > 150
     assert (tmp_path / "air.pcapng").stat().st_size > live["payload_bits"] / 8
 
 

@@ -97,13 +97,13 @@ def test_a_stalled_host_drops_its_late_bursts_and_harms_no_slot(air):
 
 
 def test_gps_sized_times_cost_nothing(air):
-    gps = ("--clock-source", "gpsdo", "--time-source", "gpsdo", "--mcs", "qam64-3/4")
-    gateway = air.gateway(*gps[:4], device="ppm=20", channels=1)
-    node = air.node(*ALWAYS, *gps, "--slots", 800, device="ppm=-20", channels=1).result()
+    gps = ("--clock-source", "gpsdo", "--time-source", "gpsdo")
+    top_rate = (*ALWAYS, "--mcs", "qam64-3/4")
+    gateway, node = one_link(air, top_rate, "ppm=20", "ppm=-20", flags=gps)
+    assert gateway["channels"][0]["success"] == 1
     assert abs(node["users"][0]["offset_hz"]) < 100
-    assert node["users"][0]["beacons_lost"] == 0
-    assert node["users"][0]["delivered"] > 700
-    assert gateway.stop()["channels"][0]["collision"] < 0.01
+    assert gateway["radio"]["tx_advance_samples"] == 40
+    assert node["radio"]["tx_advance_samples"] == 40
 
 
 def test_a_killed_node_rejoins(air):
