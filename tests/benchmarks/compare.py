@@ -153,7 +153,7 @@ def parts() -> None:
 def scaling() -> None:
     """loopback on two cores, from 10 to 100 users."""
     slots = 2000
-    air_s = slots * 438_592 / 32 / RATE_HZ  # a frame of 32 slots on 4 channels
+    air_s = slots * 436_480 / 32 / RATE_HZ  # a frame of 32 slots on 4 channels
     rows = []
     for users in (10, 30, 100):
         with on_cores(2):

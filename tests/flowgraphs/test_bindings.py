@@ -35,6 +35,19 @@ class Network(gr.top_block):
         return lambda: [store.get_message(i) for i in range(store.num_messages())]
 
 
+class Finisher(gr.basic_block):
+    """Ends the run at the first message."""
+
+    def __init__(self, air):
+        super().__init__("finisher", None, None)
+        self.air = air
+        self.message_port_register_in(pmt.intern("in"))
+        self.set_msg_handler(pmt.intern("in"), self.finish)
+
+    def finish(self, _):
+        self.air.finish()
+
+
 def test_every_public_block_has_a_binding_and_a_grc_definition_with_help():
     headers = ROOT.glob("include/gnuradio/mcaloha/*.h")
     public = {path.stem for path in headers if "static sptr make(" in path.read_text()}
@@ -105,26 +118,31 @@ def test_a_matrix_gives_each_user_its_own_snr():
     assert [user.channel for user in table.snapshot().users] == [0, 1]
 
 
-def test_pdus_cross_both_ways_and_every_message_converts_to_python():
-    network = Network(users=1, channels=1, duration_s=0.6)
+def test_a_pdu_is_echoed_and_every_message_converts_to_python():
+    network = Network(users=1, channels=1, duration_s=600)
     node, gateway = network.nodes[0], network.gateway
-    stores = {}
-    for station, text in ((node, b"up"), (gateway, b"down")):
-        source = blocks.vector_source_b(list(text))
-        tagger = blocks.stream_to_tagged_stream(1, 1, len(text), "packet_len")
-        packer = pdu.tagged_stream_to_pdu(gr.types.byte_t, "packet_len")
-        network.connect(source, tagger, packer)
-        network.msg_connect(packer, "pdus", station, "send")
-        for port in ("received", "reports", "status"):
-            stores[text, port] = network.store(station, port)
+    source = blocks.vector_source_b(list(b"echo"))
+    tagger = blocks.stream_to_tagged_stream(1, 1, 4, "packet_len")
+    packer = pdu.tagged_stream_to_pdu(gr.types.byte_t, "packet_len")
+    network.connect(source, tagger, packer)
+    network.msg_connect(packer, "pdus", node, "send")
+    network.msg_connect(gateway, "received", gateway, "send")
+
+    finisher = Finisher(network.air)
+    network.msg_connect(node, "received", finisher, "in")
+    stores = {
+        (station, port): network.store(station, port)
+        for station in (node, gateway)
+        for port in ("received", "reports", "status")
+    }
     network.run()
 
     messages = {key: list(map(pmt.to_python, read())) for key, read in stores.items()}
-    [(metadata, up)] = messages[b"down", "received"]
-    [(_, down)] = messages[b"up", "received"]
-    assert (bytes(up), metadata["sender"], bytes(down)) == (b"up", 0, b"down")
-    assert messages[b"up", "reports"][0]["fate"] == "delivered"
-    assert messages[b"up", "status"][-1]["locked"]
+    [(metadata, up)] = messages[gateway, "received"]
+    [(_, down)] = messages[node, "received"]
+    assert (metadata["sender"], bytes(up), bytes(down)) == (0, b"echo", b"echo")
+    assert messages[node, "reports"][0]["fate"] == "delivered"
+    assert messages[node, "status"][-1]["locked"]
 
 
 def test_the_example_policy_runs_unchanged_in_a_flowgraph():
