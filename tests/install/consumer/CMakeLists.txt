@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.25)
+project(consumer CXX C)
+find_package(gnuradio-mcaloha 1.0 REQUIRED)
+add_executable(consumer consumer.cc)
+target_link_libraries(consumer PRIVATE gnuradio::gnuradio-mcaloha)
