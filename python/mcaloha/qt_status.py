@@ -71,7 +71,7 @@ class _Chart(QWidget):
         level = bars.bottom() - bars.height() / math.e
         beside = QRectF(right, level - line / 2, self.width() - right, line)
         _draw_label(painter, beside, "idle = 1/e", "1/e")
-        painter.setPen(QPen(painter.pen().color(), 1, Qt.DashLine))
+        painter.setPen(QPen(painter.pen().color(), 1, Qt.PenStyle.DashLine))
         painter.drawLine(QLineF(left, level, right, level))
 
 
@@ -80,7 +80,7 @@ def _draw_label(painter: QPainter, box: QRectF, *texts: str) -> None:
     for text in texts:
         size = painter.fontMetrics().size(0, text)
         if size.width() <= box.width() and size.height() <= box.height():
-            painter.drawText(box, Qt.AlignCenter, text)
+            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
             return
 
 
