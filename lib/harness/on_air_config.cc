@@ -19,6 +19,7 @@ void declare_run(config::schema& settings, on_air_config& run, auto& station)
 {
     declare(settings, station);
     settings.remove("rate-hz"); // the radio's holds for both
+    settings.remove("seed"); // a station that restarts must differ from its former self
     declare(settings, run.radio);
     settings.add({ .name = "tun",
                    .help = "carry IP through this TUN interface",

@@ -50,6 +50,9 @@ bool attended_radio::run(flowgraph& graph,
                          const std::string& role,
                          const std::function<std::optional<std::string>()>& status)
 {
+    if (!d_user.show("starting")) { // stopped during the set-up: send nothing
+        return false;
+    }
     const radio_config config = d_radio->config();
     const std::string listening =
         fmt::format("listening at {:.10g} MHz and {:.10g} Msample/s on radio {}, as {}",

@@ -22,6 +22,7 @@ from .files import check_writable, write_whole
 
 MOST_USERS = 100
 GATEWAY_SERIAL = "G"
+ENDS_WITH_US = ["setpriv", "--pdeathsig", "TERM"]
 SETTINGS = "users channels policy snr_db clock_ppm freq_hz slots warmup seed".split()
 
 
@@ -52,7 +53,8 @@ class Station:
         self.last_line = ""
         self.started = threading.Event()
         self.process = subprocess.Popen(
-            ["mcaloha", *words, "--json", str(self.result_path)],
+            [*ENDS_WITH_US, "mcaloha", *words, "--json", str(self.result_path)],
+            start_new_session=True,  # Ctrl-C is ours, to stop them in order
             stdout=subprocess.DEVNULL,
             stderr=subprocess.PIPE,
             text=True,
