@@ -8,7 +8,8 @@ import pytest
 from conftest import BUILD, SCRIPTS, TIMEOUT_S
 
 NETWORK = "--users 4 --channels 2 --policy sequential --snr-db 20 --clock-ppm 2.5".split()
-LENGTH = "--slots 8000 --warmup 4000".split()
+# In loopback the last switch comes by slot 4000 or so.
+LENGTH = "--slots 10000 --warmup 7000".split()
 
 
 def result_of(*command):
@@ -27,7 +28,7 @@ def loopback():
 
 def test_the_testbed_delivers_what_loopback_does(loopback):
     result = result_of(SCRIPTS / "testbed")
-    assert result["slots"] == 4000
+    assert result["slots"] == 3000
     assert result["corrupt_payloads"] == 0
     assert sorted(user["channel"] for user in result["users"]) == [0, 0, 1, 1]
     assert delivered_in_a_slot(result) == pytest.approx(loopback, rel=0.1)

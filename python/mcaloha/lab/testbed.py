@@ -38,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--snr-db", "20", "Es/N0: one value, or one for each channel")
     add("--clock-ppm", 0.0, "each node's oscillator is off by up to this")
     add("--freq-hz", 2.4e9, "the carrier, which scales that error")
-    add("--slots", 6000, "contention slots in all")
+    add("--slots", 10000, "contention slots in all")
     add("--warmup", 0, "how many of the first are left out of the result")
     add("--seed", 1, "fixes oscillators and noise, but not the processes' timing")
     parser.add_argument("--json", type=Path, help="the result; - is standard output")
