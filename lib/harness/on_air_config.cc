@@ -17,10 +17,10 @@ constexpr int ip_queue_packets = 64;
 
 void declare_run(config::schema& settings, on_air_config& run, auto& station)
 {
-    declare(settings, station);
-    settings.remove("rate-hz"); // the radio's holds for both
-    settings.remove("seed"); // a station that restarts must differ from its former self
     declare(settings, run.radio);
+    settings.remove("rate-hz"); // the station's holds for both
+    declare(settings, station);
+    settings.remove("seed"); // a station that restarts must differ from its former self
     settings.add({ .name = "tun",
                    .help = "carry IP through this TUN interface",
                    .placeholder = "NAME" },
@@ -33,8 +33,9 @@ void declare_run(config::schema& settings, on_air_config& run, auto& station)
         run.warmup);
 }
 
-void resolve_run(const on_air_config& run, link_config& link, const config::schema& flags)
+void resolve_run(on_air_config& run, auto& station, const config::schema& flags)
 {
+    run.radio.rate_hz = station.rate_hz;
     if (run.slots && run.warmup >= *run.slots) {
         refuse("warmup is {}; it must be less than slots, {}", run.warmup, *run.slots);
     }
@@ -45,7 +46,7 @@ void resolve_run(const on_air_config& run, link_config& link, const config::sche
             config::in_quotes(run.tun), IFNAMSIZ - 1);
     }
     if (!run.tun.empty() && !flags.given("queue-packets")) {
-        link.queue_packets = ip_queue_packets;
+        station.link.queue_packets = ip_queue_packets;
     }
 }
 
@@ -70,12 +71,12 @@ void declare(config::schema& settings, node_on_air& config)
 
 void resolve(gateway_on_air& config, const config::schema& flags)
 {
-    resolve_run(config.run, config.station.link, flags);
+    resolve_run(config.run, config.station, flags);
 }
 
 void resolve(node_on_air& config, const config::schema& flags)
 {
-    resolve_run(config.run, config.station.link, flags);
+    resolve_run(config.run, config.station, flags);
     if (config.run.tun.empty()) {
         return;
     }
