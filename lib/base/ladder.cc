@@ -43,8 +43,7 @@ std::optional<int> rung_named(std::string_view name)
 
 std::optional<int> choose_rung(double snr_db, std::optional<int> held)
 {
-    const auto fastest = rung_for(snr_db);
-    return held && fastest ? held : fastest;
+    return held ? held : rung_for(snr_db);
 }
 
 } // namespace gr::mcaloha

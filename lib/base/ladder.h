@@ -53,8 +53,7 @@ std::vector<std::string> mcs_choices();
 std::optional<int> rung_named(std::string_view name);
 
 /// The rung that a node uses: the one held by `--mcs` if there is one, or else
-/// rung_for(). A held rung counts as usable wherever the slowest is, so that its losses
-/// can be measured.
+/// rung_for().
 std::optional<int> choose_rung(double snr_db, std::optional<int> held);
 
 } // namespace gr::mcaloha

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "station/node_mac.h"
 
-#include "link/format.h"
+#include "link/slot_rate.h"
 #include "station/settings.h"
 
 #include <fmt/core.h>
@@ -21,11 +21,6 @@ constexpr int longest_probe_gap = 32 * frame_slots;
 
 /// A clash counts as over after this many beacons without one.
 constexpr int clash_memory_beacons = 256;
-
-int user_bytes(int rung)
-{
-    return ladder[rung].payload_bytes() - link::packet_overhead_bytes;
-}
 
 /// Among the slots of a beacon in which this node kept off the channel.
 double idle_share(const beacon& news, slot_history& history, int channel)
@@ -168,7 +163,7 @@ void node_mac::read_slot(const beacon& news, std::int64_t slot, uplink_plan& pla
         }
         if (ours) {
             d_status.delivered_slots.push_back(slot);
-            d_status.delivered_bytes.push_back(user_bytes(own.rung));
+            d_status.delivered_bytes.push_back(link::user_bytes(own.rung));
         }
     }
     if (d_config.monitor ==
@@ -185,9 +180,9 @@ void node_mac::update_policy(const heard_beacon& heard)
 {
     std::vector<int> senders;
     for (int k = 0; k < d_grid.channels(); ++k) {
-        const auto rung = d_rates.rungs()[k];
         d_status.utility_bps[k] =
-            rung ? 8 * user_bytes(*rung) / d_grid.mean_slot_s(d_config.rate_hz) : 0;
+            link::modem_rate_bps(d_rates.rungs()[k], d_rates.snr_db()[k],
+                                 d_grid.mean_slot_s(d_config.rate_hz));
         senders.push_back(heard.contents.channels[k].senders);
     }
     d_agent.set_utility(d_status.utility_bps);

@@ -18,7 +18,7 @@ from typing import Any
 import gr_digital
 
 BUILD = Path(os.environ.get("MCALOHA_BUILD_DIR", Path(__file__).parents[2] / "build"))
-PAYLOAD_BYTES = 217  # what a slot carries at qpsk-1/2
+PAYLOAD_BYTES = 216  # what a slot carries at qpsk-1/2
 RATE_HZ = 5e6
 #: Each figure is the best of this many runs, ours and the peers' alike.
 RUNS = 3
@@ -52,12 +52,12 @@ def mcaloha(*arguments: object) -> Run:
 
 
 @cache
-def kernels(pattern: str) -> list[dict[str, Any]]:
+def kernels(pattern: str, runs: int = RUNS) -> list[dict[str, Any]]:
     """The Google Benchmark cases that match, each with its fastest run."""
     command = [
         str(BUILD / "tests/bench-kernels"),
         f"--benchmark_filter={pattern}",
-        f"--benchmark_repetitions={RUNS}",
+        f"--benchmark_repetitions={runs}",
         "--benchmark_min_time=0.1",
         "--benchmark_format=json",
     ]
@@ -65,7 +65,7 @@ def kernels(pattern: str) -> list[dict[str, Any]]:
     for run in json.loads(subprocess.check_output(command))["benchmarks"]:
         if run["run_type"] == "iteration":
             cases.setdefault(run["name"], []).append(run)
-    return [min(runs, key=lambda run: run["cpu_time"]) for runs in cases.values()]
+    return [min(same, key=lambda run: run["cpu_time"]) for same in cases.values()]
 
 
 def fastest(pattern: str) -> tuple[str, float]:
@@ -139,7 +139,7 @@ def transmit() -> None:
 def parts() -> None:
     """Every other Google Benchmark case, the limits among them."""
     with on_cores(1):
-        cases = kernels("-^liquid_")
+        cases = kernels("-^liquid_|^latency_")
     counters = ("samples", "payload_bits")
     print_table(
         ("on one core", "Msample/s", "payload Mbit/s"),
@@ -148,6 +148,26 @@ def parts() -> None:
             for case in cases
         ),
     )
+
+
+def latency() -> None:
+    """Paced at 20 Msample/s on two cores: slot to PDU, and beacon to burst."""
+    with on_cores(2):
+        cases = kernels("^latency_", runs=1)
+    counters = ("p50_us", "p90_us", "p99_us", "count")
+    print_table(
+        ("microseconds", "median", "90%", "99%", "measured"),
+        (
+            (case["name"].split("/")[0], *(round(case[key]) for key in counters))
+            for case in cases
+        ),
+    )
+
+
+def memory() -> None:
+    """loopback's peak memory over a run ten times as long."""
+    runs = {slots: mcaloha("loopback", "--slots", slots) for slots in (3000, 30000)}
+    print_table(("slots", "peak MB"), ((n, run.peak_mb) for n, run in runs.items()))
 
 
 def scaling() -> None:
@@ -171,7 +191,8 @@ def scaling() -> None:
 
 
 SECTIONS: dict[str, Callable[[], None]] = {
-    section.__name__: section for section in (receive, transmit, parts, scaling)
+    section.__name__: section
+    for section in (receive, transmit, parts, latency, scaling, memory)
 }
 
 
