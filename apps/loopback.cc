@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "command.h"
 #include "console.h"
+#include "resolve_network.h"
 #include "result_output.h"
 
 #include "harness/log.h"
@@ -17,7 +18,7 @@ int run_loopback(arguments& args)
     declare(flags, keep);
     result_output output(flags);
     args.parse_with_file(flags);
-    resolve(config);
+    resolve_network(config, flags);
     output.open();
 
     harness::route_log(warn);

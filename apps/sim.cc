@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "command.h"
 #include "console.h"
+#include "resolve_network.h"
 #include "result_output.h"
 
 #include "sim/simulator.h"
@@ -14,11 +15,7 @@ int run_sim(arguments& args)
     auto flags = config::schema::of(config);
     result_output output(flags);
     args.parse_with_file(flags);
-    const bool has_snr_db = flags.given("snr-db") && !config.network.snr_db.empty();
-    resolve(config);
-    if (has_snr_db && config.network.snr_db.empty()) {
-        warn("snr-db is not used: the SNR matrix takes its place");
-    }
+    resolve_network(config, flags);
     output.open();
 
     catch_stop_signals();

@@ -17,12 +17,21 @@ public:
     aloha_rx_impl(const receiver_config& config, bool replays)
         : sync_block("aloha_rx", complex_streams(1), complex_streams(0)),
           segment_sink(grid(config.channels)),
+          d_replays(replays),
           d_receiver(config, replays, [this](const auto& whole, const auto& last) {
               message_port_pub(ports::received, messages::from_delivery(whole, last));
           })
     {
         message_port_register_out(ports::received);
         message_port_register_out(ports::packets);
+    }
+
+    bool stop() override
+    {
+        if (d_replays) {
+            d_receiver.flush();
+        }
+        return true;
     }
 
 private:
@@ -33,6 +42,7 @@ private:
         }
     }
 
+    bool d_replays;
     station::slot_receiver d_receiver;
 };
 

@@ -91,7 +91,7 @@ sim::user_result node_tally::result() const
     }
     user.extra = { { "mcs", status.text("mcs") },
                    { "locked", status.flag("locked") },
-                   { "clock_ppm", status.number("clock_ppm") } };
+                   { "clock_ppm", std::round(1e3 * status.number("clock_ppm")) / 1e3 } };
     for (const char* key : { "locks", "beacons", "beacons_lost", "address_clashes" }) {
         user.extra.emplace_back(key, status.integer(key));
     }

@@ -4,7 +4,7 @@
 #include "base/decibel.h"
 #include "base/ladder.h"
 #include "base/refuse.h"
-#include "link/format.h"
+#include "link/slot_rate.h"
 
 #include <algorithm>
 #include <numbers>
@@ -44,10 +44,7 @@ matrix utility_bps(const sim_config& config, matrix snr_db)
         if (config.utility == utility_kind::shannon) {
             return config.bandwidth_hz * std::log1p(from_db(db)) / std::numbers::ln2;
         }
-        const auto rung = choose_rung(db, held);
-        return rung ? 8 * (ladder[*rung].payload_bytes() - link::packet_overhead_bytes) /
-                          slot_s
-                    : 0.0;
+        return link::modem_rate_bps(choose_rung(db, held), db, slot_s);
     };
     for (auto& row : snr_db) {
         std::ranges::transform(row, row.begin(), rate_bps);

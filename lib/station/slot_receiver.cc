@@ -57,6 +57,13 @@ std::optional<step_packets> slot_receiver::receive(const segment& part,
     return part.ends_step() ? std::optional(std::exchange(d_step, {})) : std::nullopt;
 }
 
+void slot_receiver::flush()
+{
+    std::get<link::gateway_receiver>(d_link).flush([this](const link::delivery& whole) {
+        d_deliver(whole, d_last_packets.at(whole.sender));
+    });
+}
+
 decoded_packet slot_receiver::describe(std::int64_t slot, const phy::packet& packet) const
 {
     const occupancy& seen = d_monitor.step();
@@ -78,6 +85,7 @@ void slot_receiver::pass_up(const decoded_packet& packet, link::byte_view payloa
             d_step.for_gateway = ack;
         }
     } else if (sender != gateway_address) { // a radio hears its own downlink
+        d_last_packets.insert_or_assign(sender, packet);
         auto& gateway = std::get<link::gateway_receiver>(d_link);
         if (const auto feedback =
                 gateway.receive(sender, packet.slot, payload, deliver)) {

@@ -42,6 +42,10 @@ public:
     std::optional<step_packets> receive(const segment& part,
                                         std::span<const sample> cells);
 
+    /// At the end of a recording: gives the whole PDUs that wait for ones that never
+    /// came.
+    void flush();
+
 private:
     decoded_packet describe(std::int64_t slot, const phy::packet& packet) const;
     void pass_up(const decoded_packet& packet, link::byte_view payload);
@@ -52,6 +56,7 @@ private:
     std::variant<link::gateway_receiver, link::node_receiver> d_link;
     pdu_handler d_deliver;
     step_packets d_step;
+    std::map<int, decoded_packet> d_last_packets; ///< by sender
 };
 
 } // namespace gr::mcaloha::station

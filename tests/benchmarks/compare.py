@@ -3,52 +3,21 @@
 
 import argparse
 import json
-import os
 import subprocess
-import sys
 import tempfile
-import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import gr_digital
+from measuring import BUILD, mcaloha, on_cores, peak_mb, print_table
+from simulator import simulator
 
-BUILD = Path(os.environ.get("MCALOHA_BUILD_DIR", Path(__file__).parents[2] / "build"))
 PAYLOAD_BYTES = 216  # what a slot carries at qpsk-1/2
 RATE_HZ = 5e6
 #: Each figure is the best of this many runs, ours and the peers' alike.
 RUNS = 3
-
-Row = Iterable[object]
-
-
-@dataclass
-class Run:
-    """One whole `mcaloha` process."""
-
-    result: dict[str, Any]
-    cpu_s: float
-    wall_s: float
-    peak_mb: float
-
-
-def mcaloha(*arguments: object) -> Run:
-    command = [BUILD / "bin/mcaloha", *arguments, "--json", "-"]
-    with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as errors:
-        began = time.monotonic()
-        child = subprocess.Popen(list(map(str, command)), stdout=out, stderr=errors)
-        _, child.returncode, usage = os.wait4(child.pid, 0)
-        wall_s = time.monotonic() - began
-        out.seek(0)
-        errors.seek(0)
-        if child.returncode != 0:
-            sys.exit(f"mcaloha {arguments[0]} failed: {errors.read()}")
-        cpu_s = usage.ru_utime + usage.ru_stime
-        return Run(json.load(out), cpu_s, wall_s, usage.ru_maxrss / 1024)
 
 
 @cache
@@ -71,26 +40,6 @@ def kernels(pattern: str, runs: int = RUNS) -> list[dict[str, Any]]:
 def fastest(pattern: str) -> tuple[str, float]:
     best = max(kernels(pattern), key=lambda case: case["payload_bits"])
     return best["name"].partition("/")[2].replace(":", " "), best["payload_bits"]
-
-
-@contextmanager
-def on_cores(count: int) -> Iterator[None]:
-    """Holds the threads and processes that are started meanwhile to so many cores."""
-    allowed = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, sorted(allowed)[-count:])
-    try:
-        yield
-    finally:
-        os.sched_setaffinity(0, allowed)
-
-
-def print_table(heading: Row, rows: Iterable[Row]) -> None:
-    names = list(heading)
-    lines: list[Row] = [names, ["---"] * len(names), *rows]
-    for row in lines:
-        cells = (f"{x:,.2f}" if isinstance(x, float) else str(x) for x in row)
-        print("|", " | ".join(cells), "|")
-    print(flush=True)
 
 
 def print_ranking(job: str, rates_bps: dict[str, float]) -> None:
@@ -166,8 +115,8 @@ def latency() -> None:
 
 def memory() -> None:
     """loopback's peak memory over a run ten times as long."""
-    runs = {slots: mcaloha("loopback", "--slots", slots) for slots in (3000, 30000)}
-    print_table(("slots", "peak MB"), ((n, run.peak_mb) for n, run in runs.items()))
+    rows = ((slots, peak_mb("loopback", "--slots", slots)) for slots in (3000, 30000))
+    print_table(("slots", "peak MB"), rows)
 
 
 def scaling() -> None:
@@ -178,8 +127,9 @@ def scaling() -> None:
     for users in (10, 30, 100):
         with on_cores(2):
             run = mcaloha("loopback", "--users", users, "--channels", 4, "--slots", slots)
+        peak = peak_mb("loopback", "--users", users, "--slots", 300)
         cpu_ms = 1e3 * run.cpu_s / air_s / users
-        rows.append((users, air_s / run.wall_s, cpu_ms, run.peak_mb, run.peak_mb / users))
+        rows.append((users, air_s / run.wall_s, cpu_ms, peak, peak / users))
     heading = (
         "users",
         "times real time",
@@ -192,7 +142,7 @@ def scaling() -> None:
 
 SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__: section
-    for section in (receive, transmit, parts, latency, scaling, memory)
+    for section in (receive, transmit, parts, latency, scaling, memory, simulator)
 }
 
 

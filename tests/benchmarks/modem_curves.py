@@ -8,7 +8,7 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
-from compare import mcaloha, print_table
+from measuring import mcaloha, print_table
 
 LADDER = {
     "bpsk-1/2": 1.0,

@@ -10,7 +10,7 @@ from typing import Any
 
 import matplotlib
 import numpy as np
-from compare import print_table
+from measuring import print_table
 from gnuradio.mcaloha import Result, simulate
 from gnuradio.mcaloha.lab import paper_figures as drawing
 from gnuradio.mcaloha.lab.report_figures import STYLE

@@ -1,12 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`mcaloha sim` with 1,000 users on 10 channels, beside NumPy drawing attempts alone."""
 
-import subprocess
-import sys
 import time
 
 import numpy as np
-from compare import BUILD, mcaloha, on_cores, print_table
+from measuring import mcaloha, on_cores, peak_mb, print_table
 
 USERS = 1000
 CHANNELS = 10
@@ -24,17 +22,6 @@ def numpy_slot_s(slots_at_once: int, precision: type) -> float:
     for _ in range(slots // slots_at_once):
         np.less(generator.random(dtype=draws.dtype, out=draws), probs)
     return (time.process_time() - began) / slots
-
-
-def peak_mb(*arguments: object) -> float:
-    """A child's peak starts at its parent's size, so a bare Python has to start it."""
-    script = (
-        "import resource, subprocess, sys;"
-        "subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True);"
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
-    command = [sys.executable, "-Sc", script, BUILD / "bin/mcaloha", *arguments]
-    return int(subprocess.check_output(list(map(str, command)))) / 1024
 
 
 def simulator() -> None:
@@ -57,7 +44,3 @@ def simulator() -> None:
         ("slots", "peak MB"),
         ((f"{n:,}", peak_mb(*network, n)) for n in (SLOTS // 10, SLOTS * 10)),
     )
-
-
-if __name__ == "__main__":
-    simulator()

@@ -167,8 +167,9 @@ TEST(node, gives_whole_timed_bursts_that_a_radio_can_send)
     std::set<std::int64_t> starts;
     for (const tag_t& tag : network.first_node_sent->tags()) {
         if (tag.key == tags::tx_time) {
-            EXPECT_EQ(*starts.insert(tags::from_time(tag.value, 5e6)).first,
-                      *starts.rbegin());
+            const std::int64_t start = tags::from_time(tag.value, 5e6);
+            starts.insert(start);
+            EXPECT_EQ(start, *starts.rbegin());
             EXPECT_NE(samples.at(tag.offset + length - burst_tail_samples - 1), sample());
             EXPECT_EQ(samples.at(tag.offset + length - burst_tail_samples), sample());
         } else if (tag.key == tags::packet_len) {
@@ -228,7 +229,7 @@ TEST(gateway, gives_the_last_packet_with_no_input_behind_it)
     auto samples = busy_air();
     samples.resize(start_of_slot(99) + burst_symbols * grid(2).symbol_samples());
     EXPECT_EQ(decoded_air(samples).snr_db.rbegin()->first, slot_and_channel(99, 1));
-    samples.pop_back();
+    samples.resize(samples.size() - grid(2).prefix_samples());
     EXPECT_EQ(decoded_air(samples).snr_db.rbegin()->first, slot_and_channel(98, 1));
 }
 
@@ -244,8 +245,8 @@ TEST(gateway, makes_no_packet_of_a_spoilt_slot_and_decodes_the_next)
     std::ranges::fill(slot(70), sample());
     std::ranges::copy(phy::white_noise(length, 0.1, random), slot(72).begin());
     std::ranges::fill(slot(74), sample(NAN, NAN));
-    slot(76)[3000] = INFINITY;
-    slot(78)[3000] = { 1e30F, 1e30F };
+    slot(76)[3100] = INFINITY;
+    slot(78)[3100] = { 1e30F, 1e30F };
     std::ranges::fill(slot(80).last(length / 2), sample());
     std::ranges::fill(slot(82).first(length / 2), sample());
     samples[start_of_slot(96) - 3 * grid(2).symbol_samples() - 20] =

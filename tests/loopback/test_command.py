@@ -110,3 +110,9 @@ def test_decode_finds_what_the_gateway_did_and_stops_at_a_cut(tmp_path):
 def test_decode_names_a_recording_that_is_not_there(tmp_path):
     ended = mcaloha("decode", "", tmp_path / "nothing")
     assert ended.returncode == 2 and "nothing.sigmf-meta" in ended.stderr
+
+
+def test_decode_gives_whole_pdus_that_wait_behind_a_lost_one(tmp_path):
+    base = tmp_path / "air"
+    live = loopback("--users 10 --policy greedy --load 1 --slots 200 --record", base)
+    assert result_of("decode", "", base)["payload_bits"] > live["payload_bits"] > 0

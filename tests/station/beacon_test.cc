@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "base/decibel.h"
-#include "base/random.h"
+#include "phy/signals.h"
 #include "station/rate_estimator.h"
 #include "station/slot_ledger.h"
 
@@ -33,6 +32,23 @@ TEST(beacon, fits_its_codewords_and_survives_the_trip)
         EXPECT_EQ(parse_beacon(bytes, channels), sent);
         EXPECT_FALSE(parse_beacon(std::span(bytes).first(bytes.size() - 1), channels));
     }
+}
+
+TEST(beacon, reads_any_bytes_as_nothing_or_as_a_sound_beacon)
+{
+    rng random(1, "bytes");
+    int read = 0;
+    for (int round = 0; round < 2'000; ++round) {
+        const int channels = 1 + random.below(4);
+        const auto bytes = phy::random_bytes(random.below(600), random);
+        if (const auto news = parse_beacon(bytes, channels)) {
+            ++read;
+            EXPECT_LE(news->downlink_slots, most_downlink_slots);
+            EXPECT_LE(news->downlink_delay_frames, most_downlink_delay_frames);
+            EXPECT_EQ(parse_beacon(serialize(*news), channels), news);
+        }
+    }
+    EXPECT_GT(read, 300);
 }
 
 TEST(beacon, holds_wild_values_within_their_fields)
