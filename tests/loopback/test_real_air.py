@@ -23,8 +23,8 @@ def test_real_clocks_deliver_as_much_as_perfect_ones():
 def test_nodes_start_late_far_away_and_20_ppm_off():
     errors = [20, -20, 20, -20]
     result = loopback(
-        f"{ALONE} --slots 300 --multipath epa --start-spread-s 0.3 --time-origin-s 1.8e9 "
-        "--distance-m 10,100,300,500 --dc-offset-dbfs -40 --snr-db 15 "
+        f"{ALONE} --slots 300 --snr-db 15 --multipath epa --dc-offset-dbfs -40 "
+        "--start-spread-s 0.3 --time-origin-s 1.8e9 --distance-m 10,100,300,500 "
         "--clock-error-ppm 20,-20,20,-20"
     )
     assert each(result, "clock_ppm") == pytest.approx(errors, abs=0.1)
@@ -33,9 +33,9 @@ def test_nodes_start_late_far_away_and_20_ppm_off():
 
 
 def test_a_weak_user_does_not_mind_loud_neighbours():
-    flags = f"--users 3 --channels 3 --policy fixed --snr-db 40,10,40 {CLOCKS} --slots 800"
+    flags = f"--users 3 --channels 3 --policy fixed --snr-db 40,10,40 {CLOCKS}"
     alone, beside = (
-        loopback(flags, "--attempt-prob", chances)["users"][1]
+        loopback(flags, "--slots", 800, "--attempt-prob", chances)["users"][1]
         for chances in ("0,1,0", "1,1,1")
     )
     assert beside["mcs"] == alone["mcs"] == "qpsk-3/4"
@@ -67,7 +67,9 @@ def test_the_rate_is_right_whichever_way_the_gains_differ():
 
 
 def test_collisions_do_not_lower_the_rate():
-    result = loopback("--users 4 --channels 1 --policy fixed --attempt-prob 0.8 --slots 2000")
+    result = loopback(
+        "--users 4 --channels 1 --policy fixed --attempt-prob 0.8 --slots 2000"
+    )
     assert result["channels"][0]["collision"] > 0.95
     assert each(result, "mcs") == ["qam64-3/4"] * 4
 
@@ -80,7 +82,8 @@ def test_a_user_with_no_usable_channel_is_reported():
 
 def test_a_capture_is_delivered_credited_and_counted():
     result = loopback(
-        "--snr-matrix-db 30;10 --policy fixed --attempt-prob 0.5 --mcs qpsk-1/2 --slots 1000"
+        "--snr-matrix-db 30;10 --policy fixed --attempt-prob 0.5 --mcs qpsk-1/2 "
+        "--slots 1000"
     )
     strong, weak = result["users"]
     assert strong["delivered"] == strong["attempts"]
@@ -90,7 +93,7 @@ def test_a_capture_is_delivered_credited_and_counted():
 def test_a_steady_interferer_lowers_u_and_leaves_its_channel_idle(tmp_path):
     (tmp_path / "jam.yaml").write_text(
         "events: [{slot: 100, event: interferer-on, channels: [1], level-db: 10},\n"
-        "         {slot: 100, event: interferer-on, channels: [3], kind: tone, level-db: 7}]"
+        "  {slot: 100, event: interferer-on, channels: [3], kind: tone, level-db: 7}]"
     )
     result = loopback(
         "--users 4 --policy fixed --attempt-prob 0.5 --slots 900 --warmup 400",
@@ -105,7 +108,8 @@ def test_a_steady_interferer_lowers_u_and_leaves_its_channel_idle(tmp_path):
 
 def test_a_node_that_loses_the_beacon_falls_silent_and_rejoins(tmp_path):
     (tmp_path / "away.yaml").write_text(
-        "events: [{slot: 100, event: leave, users: [0]}, {slot: 700, event: join, users: [0]}]"
+        "events: [{slot: 100, event: leave, users: [0]},\n"
+        "         {slot: 700, event: join, users: [0]}]"
     )
     away, *others = loopback(f"{ALONE} --slots 1000", tmp_path / "away.yaml")["users"]
     assert away["locks"] == 2 and [user["locks"] for user in others] == [1] * 3
