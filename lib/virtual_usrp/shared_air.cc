@@ -13,6 +13,7 @@ namespace gr::mcaloha::virtual_usrp {
 namespace {
 
 constexpr std::int64_t default_step_ns = 5'000'000;
+constexpr std::int64_t shortest_step_ns = 100'000;
 constexpr std::int64_t no_limit = INT64_MAX;
 /// How long a radio may be silent before the others ask the kernel whether it lives.
 constexpr std::int64_t roll_call_ns = 50'000'000;
@@ -160,7 +161,9 @@ void shared_air::advance()
     }
     const std::int64_t limit =
         std::min(limit_ns(&seat::receiving), limit_ns(&seat::sending));
-    const std::int64_t step = step_ns();
+    // A hold may date from before another radio made the steps longer.
+    const std::int64_t step =
+        std::clamp<std::int64_t>(limit - now, shortest_step_ns, step_ns());
     double speed = air.speed > 0 ? air.speed.load() : 1.0;
     if (limit == no_limit) { // nobody streams, and a host may be polling for a PPS edge
         speed = std::min(speed, 1.0);

@@ -13,6 +13,8 @@ namespace gr::mcaloha::virtual_usrp {
 namespace {
 
 constexpr std::size_t max_unread_events = 1000;
+/// The air stops this short of an open burst's end, so that rounding makes no underflow.
+constexpr double hold_margin_s = 1e-6;
 
 bool asks_for_next_burst(const ::uhd::device_addr_t& stream_args)
 {
@@ -81,7 +83,8 @@ bool transmitter::wait_for_room(std::unique_lock<std::mutex>& lock,
             return true;
         }
         const double free_s = d_queue.front().end_s();
-        air.hold_at(d_hold, std::max(queue_end_s(), free_s + air.step_s()));
+        air.hold_at(d_hold,
+                    std::max(queue_end_s() - hold_margin_s, free_s + air.step_s()));
         lock.unlock();
         const bool passed = air.wait_past(free_s, deadline, d_hold);
         lock.lock();
@@ -179,7 +182,7 @@ void transmitter::hold_open_burst()
     // next in order to go on.
     shared_air& air = d_radio->air;
     if (d_state == state::in_burst && air.own_seat().receiving.renewed_ns == 0) {
-        air.hold_at(d_hold, queue_end_s());
+        air.hold_at(d_hold, queue_end_s() - hold_margin_s);
     } else {
         air.release(d_hold);
     }

@@ -178,6 +178,21 @@ TEST(virtual_usrp, hears_only_its_own_air_and_band)
     EXPECT_EQ(extent(listener.receive(listener.now(), 200'000)).second, 0);
 }
 
+TEST(virtual_usrp, goes_on_when_a_newcomer_makes_the_steps_longer)
+{
+    const uhd_radio waiting("serial=W,step_ms=1");
+    const uhd_radio behind("serial=B");
+    const std::int64_t start = waiting.now();
+    samples heard(100'000);
+    ::uhd::rx_metadata_t metadata;
+    waiting.rx->recv(heard.data(), heard.size(), metadata,
+                     0); // and is ready for 1 ms more
+    const auto newcomer =
+        ::uhd::usrp::multi_usrp::make(in_private_air("serial=N,step_ms=10"));
+    behind.rx->issue_stream_cmd(::uhd::stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS);
+    EXPECT_NO_THROW(waiting.receive(start + 200'000, 1));
+}
+
 TEST(virtual_usrp, gives_each_channel_its_snr)
 {
     const grid layout(2);
