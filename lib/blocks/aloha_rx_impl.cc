@@ -2,6 +2,7 @@
 #include <gnuradio/mcaloha/aloha_rx.h>
 
 #include "blocks/messages.h"
+#include "blocks/outbox.h"
 #include "blocks/ports.h"
 #include "blocks/replay.h"
 #include "blocks/segment_sink.h"
@@ -19,11 +20,9 @@ public:
           segment_sink(grid(config.channels)),
           d_replays(replays),
           d_receiver(config, replays, [this](const auto& whole, const auto& last) {
-              message_port_pub(ports::received, messages::from_delivery(whole, last));
+              d_received_out.publish(messages::from_delivery(whole, last));
           })
     {
-        message_port_register_out(ports::received);
-        message_port_register_out(ports::packets);
     }
 
     bool stop() override
@@ -38,10 +37,12 @@ private:
     void take(const station::segment& part, std::span<const sample> cells) override
     {
         if (auto step = d_receiver.receive(part, cells)) {
-            message_port_pub(ports::packets, ports::wrap(std::move(*step)));
+            d_packets_out.publish(ports::wrap(std::move(*step)));
         }
     }
 
+    outbox d_received_out{ *this, ports::received };
+    outbox d_packets_out{ *this, ports::packets };
     bool d_replays;
     station::slot_receiver d_receiver;
 };

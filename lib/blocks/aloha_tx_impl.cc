@@ -2,6 +2,7 @@
 #include <gnuradio/mcaloha/aloha_tx.h>
 
 #include "blocks/burst_source.h"
+#include "blocks/outbox.h"
 #include "blocks/ports.h"
 #include "blocks/streams.h"
 #include "station/node_transmitter.h"
@@ -28,7 +29,6 @@ public:
         d_inbox.listen(ports::packets, [this](const pmt::pmt_t& message) {
             d_packets.push(ports::unwrap<station::step_packets>(message));
         });
-        message_port_register_out(ports::sent);
     }
 
 private:
@@ -51,7 +51,7 @@ private:
         }
         auto record = d_transmitter.run(*d_plan, burst_handler());
         record.queue.malformed_pdus = d_inbox.malformed();
-        message_port_pub(ports::sent, ports::wrap(std::move(record)));
+        d_sent_out.publish(ports::wrap(std::move(record)));
         if (d_plan->horizon) {
             promise(*d_plan->horizon);
         }
@@ -59,6 +59,7 @@ private:
         return true;
     }
 
+    outbox d_sent_out{ *this, ports::sent };
     station::node_transmitter d_transmitter;
     std::optional<station::uplink_plan> d_plan; ///< the next comes only after our answer
     ports::step_reports<station::step_packets> d_packets;

@@ -2,6 +2,7 @@
 #include <gnuradio/mcaloha/beacon_tx.h>
 
 #include "blocks/burst_source.h"
+#include "blocks/outbox.h"
 #include "blocks/ports.h"
 #include "blocks/replay.h"
 #include "blocks/streams.h"
@@ -34,7 +35,6 @@ public:
         d_inbox.listen(ports::packets, [this](const pmt::pmt_t& message) {
             d_packets.push(ports::unwrap<station::step_packets>(message));
         });
-        message_port_register_out(ports::status);
     }
 
 private:
@@ -73,13 +73,13 @@ private:
         }
         while (d_packets.taken() < steps) {
             const auto& step = d_transmitter.note(d_occupancy.take(), d_packets.take());
-            message_port_pub(ports::status,
-                             messages::from_step(step, { d_transmitter.queue().counters(),
-                                                         d_inbox.malformed() }));
+            d_status_out.publish(messages::from_step(
+                step, { d_transmitter.queue().counters(), d_inbox.malformed() }));
         }
         return true;
     }
 
+    outbox d_status_out{ *this, ports::status };
     station::gateway_transmitter d_transmitter;
     bool d_sends;
     std::deque<station::tick> d_ticks;

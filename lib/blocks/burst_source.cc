@@ -11,7 +11,6 @@ burst_source::burst_source(double rate_hz) : d_rate_hz(rate_hz)
 {
     set_min_output_buffer(0, stream_buffer_samples);
     set_msg_handler(pmt::intern("system"), [](const pmt::pmt_t&) {});
-    message_port_register_out(ports::reports);
     d_inbox.listen(ports::send, [this](const pmt::pmt_t& message) {
         const auto pdu = messages::to_pdu(message);
         enqueue(pdu, pdu.id.value_or(d_pdus));
@@ -48,8 +47,8 @@ link::report_handler burst_source::report_handler()
 void burst_source::publish_reports()
 {
     for (const link::report& report : d_reports) {
-        message_port_pub(ports::reports,
-                         messages::from_report(report, room_for(report.destination)));
+        d_reports_out.publish(
+            messages::from_report(report, room_for(report.destination)));
     }
     d_reports.clear();
 }

@@ -3,6 +3,8 @@
 
 #include "blocks/inbox.h"
 #include "blocks/messages.h"
+#include "blocks/outbox.h"
+#include "blocks/ports.h"
 #include "station/burst.h"
 
 #include <gnuradio/sync_block.h>
@@ -43,6 +45,7 @@ private:
 
     void publish_reports();
 
+    outbox d_reports_out{ *this, ports::reports };
     double d_rate_hz;
     std::deque<piece> d_pieces;
     std::size_t d_written = 0; ///< of the first

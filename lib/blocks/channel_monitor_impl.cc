@@ -2,6 +2,7 @@
 #include <gnuradio/mcaloha/channel_monitor.h>
 
 #include "blocks/messages.h"
+#include "blocks/outbox.h"
 #include "blocks/ports.h"
 #include "blocks/segment_sink.h"
 #include "blocks/streams.h"
@@ -18,7 +19,6 @@ public:
           segment_sink(grid(config.channels)),
           d_monitor(grid(config.channels), phy::busy_ratio(config.false_alarm))
     {
-        message_port_register_out(ports::occupancy);
     }
 
 private:
@@ -26,11 +26,11 @@ private:
     {
         d_monitor.measure(part, cells);
         if (part.ends_step()) {
-            message_port_pub(ports::occupancy,
-                             messages::from_occupancy(d_monitor.step()));
+            d_occupancy_out.publish(messages::from_occupancy(d_monitor.step()));
         }
     }
 
+    outbox d_occupancy_out{ *this, ports::occupancy };
     station::slot_monitor d_monitor;
 };
 

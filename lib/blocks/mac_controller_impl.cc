@@ -3,6 +3,7 @@
 
 #include "blocks/inbox.h"
 #include "blocks/messages.h"
+#include "blocks/outbox.h"
 #include "blocks/ports.h"
 #include "blocks/streams.h"
 #include "mac/settings.h"
@@ -37,8 +38,6 @@ public:
             report();
             plan();
         });
-        message_port_register_out(ports::grants);
-        message_port_register_out(ports::status);
     }
 
     void set_policy(const policy_config& config) override
@@ -50,7 +49,7 @@ public:
     bool stop() override
     {
         if (finished()) { // not just locked for a change
-            message_port_pub(ports::grants, pmt::PMT_EOF);
+            d_grants_out.publish(pmt::PMT_EOF);
         }
         return true;
     }
@@ -71,7 +70,7 @@ private:
         if (const auto policy = take_next_policy()) {
             d_mac.set_policy(*policy);
         }
-        message_port_pub(ports::grants, ports::wrap(d_mac.plan(beat)));
+        d_grants_out.publish(ports::wrap(d_mac.plan(beat)));
         d_awaits_answer = true;
         d_ticks.pop_front();
     }
@@ -92,10 +91,12 @@ private:
             d_logger->warn(fmt::format("node {}: {}", status->address, status->problem));
         }
         d_problem = status->problem;
-        message_port_pub(ports::status, messages::from_status(*status));
+        d_status_out.publish(messages::from_status(*status));
     }
 
     inbox d_inbox{ *this, d_logger };
+    outbox d_grants_out{ *this, ports::grants };
+    outbox d_status_out{ *this, ports::status };
     station::node_mac d_mac;
 
     bool d_monitors;

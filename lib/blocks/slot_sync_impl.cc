@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/mcaloha/slot_sync.h>
 
+#include "blocks/outbox.h"
 #include "blocks/ports.h"
 #include "blocks/replay.h"
 #include "blocks/streams.h"
@@ -34,7 +35,6 @@ public:
                      std::bind_front(&cutter_block::publish, this) })
     {
         this->set_tag_propagation_policy(block::TPP_DONT);
-        this->message_port_register_out(ports::sync);
         if (wants_uplink) {
             this->set_min_output_buffer(0, stream_buffer_samples);
         }
@@ -114,9 +114,10 @@ private:
     void publish(station::tick beat)
     {
         beat.lockstep = d_lockstep;
-        this->message_port_pub(ports::sync, ports::wrap(std::move(beat)));
+        d_sync_out.publish(ports::wrap(std::move(beat)));
     }
 
+    outbox d_sync_out{ *this, ports::sync };
     double d_rate_hz;
     station::frame_cutter d_cutter;
     std::vector<tag_t> d_tags;

@@ -46,7 +46,7 @@ def test_users_leave_jammed_channels_and_come_back(policy, tmp_path):
     flags = f"--users 8 --policy {policy} --slots 10000 --warmup 8000 --trace"
     result = loopback(flags, tmp_path / "jam.yaml")
     trace = result["trace"]
-    jammed = 3900 // trace["interval_slots"]
+    jammed = trace["slot"].index(3900)
     assert {user["channel"][jammed] for user in trace["users"]} == {2, 3}
     assert set(each(result, "channel")) == {0, 1, 2, 3}
     assert min(each(result, "delivered")) > 0
