@@ -39,7 +39,7 @@ protected:
 
 private:
     struct piece {
-        std::vector<sample> samples;
+        volk::vector<sample> samples;
         std::vector<std::pair<pmt::pmt_t, pmt::pmt_t>> tags;
     };
 

@@ -85,19 +85,23 @@ struct syntax<std::vector<Value>> {
 };
 
 template <typename Field>
+constexpr bool is_optional = false;
+template <typename Value>
+constexpr bool is_optional<std::optional<Value>> = true;
+
+template <typename Field>
 setting bound(spec about, Field& field)
 {
-    setting entry{ .about = std::move(about),
-                   .type = syntax<Field>::type,
-                   .optional = requires { field.has_value();
+    setting entry;
+    entry.about = std::move(about);
+    entry.type = syntax<Field>::type;
+    entry.optional = is_optional<Field>;
+    entry.text = [&field] { return syntax<Field>::write(field); };
+    entry.parse = [&field, about = entry.about](std::string_view text) {
+        field = syntax<Field>::read(about, text);
+    };
+    return entry;
 }
-}; // namespace
-entry.text = [&field] { return syntax<Field>::write(field); };
-entry.parse = [&field, about = entry.about](std::string_view text) {
-    field = syntax<Field>::read(about, text);
-};
-return entry;
-} // namespace gr::mcaloha::config
 
 } // namespace
 
@@ -286,7 +290,10 @@ std::string describe(const setting& entry)
             : "default " + entry.default_text,
     };
     std::erase(notes, "");
-    const std::string& help = entry.about.help;
+    std::string help = entry.about.help;
+    if (!help.empty()) {
+        help[0] = static_cast<char>(std::toupper(static_cast<unsigned char>(help[0])));
+    }
     if (notes.empty()) {
         return help;
     }

@@ -48,8 +48,8 @@ void put_little_endian(std::uint64_t value, std::span<std::uint8_t> field)
 std::uint64_t get_little_endian(byte_view field)
 {
     std::uint64_t value = 0;
-    for (auto byte = field.rbegin(); byte != field.rend(); ++byte) {
-        value = value << 8 | *byte;
+    for (std::size_t n = 0; n < field.size(); ++n) {
+        value |= std::uint64_t{ field[n] } << 8 * n;
     }
     return value;
 }

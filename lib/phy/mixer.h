@@ -3,8 +3,9 @@
 
 #include "base/air_format.h"
 
+#include <volk/volk_alloc.hh>
+
 #include <span>
-#include <vector>
 
 namespace gr::mcaloha::phy {
 
@@ -27,7 +28,7 @@ public:
     std::complex<double> period_turn() const;
 
 private:
-    std::vector<sample> d_ramp;
+    volk::vector<sample> d_ramp;
 
     double d_frequency = 0;
     sample d_dc;

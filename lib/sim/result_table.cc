@@ -11,8 +11,15 @@ namespace {
 
 constexpr int most_user_rows = 64;
 
+/// A gateway sees only where and how much each user delivered.
+bool is_seen_from_outside(const user_result& user) { return user.utility_bps.empty(); }
+
 void write_channel_rows(std::ostream& out, const result& run)
 {
+    if (run.channels.empty()) {
+        return;
+    }
+    const bool knows_load = std::ranges::none_of(run.users, is_seen_from_outside);
     out << "channel  users    load    idle  success  collision\n";
     for (int k = 0; k < std::ssize(run.channels); ++k) {
         double users = 0;
@@ -24,11 +31,12 @@ void write_channel_rows(std::ostream& out, const result& run)
             load += share * user.last.attempt_prob;
         }
         const auto& channel = run.channels[k];
-        out << fmt::format("{:7}  {:5.5g}  {:6.2f}  {:6.3f}  {:7.3f}  {:9.3f}\n", k,
-                           users, load, channel.share(channel.idle),
-                           channel.share(channel.success),
+        out << fmt::format("{:7}  {:5.5g}  {:>6}  {:6.3f}  {:7.3f}  {:9.3f}\n", k, users,
+                           knows_load ? fmt::format("{:.2f}", load) : "-",
+                           channel.share(channel.idle), channel.share(channel.success),
                            channel.share(channel.collision));
     }
+    out << '\n';
 }
 
 std::string user_row(const user_result& user, int index)
@@ -40,9 +48,12 @@ std::string user_row(const user_result& user, int index)
     const char* remark = !user.present               ? "  absent"
                          : user.has_usable_channel() ? ""
                                                      : "  no usable channel";
-    return fmt::format("{:7}  {:>7}  {:11.4f}  {:8}  {:9}  {:>13}{}\n",
-                       user.address.value_or(index), where, user.last.attempt_prob,
-                       user.switches, user.delivered, rate_text(user.rate_bps), remark);
+    const std::string own =
+        is_seen_from_outside(user)
+            ? fmt::format("{:>11}  {:>8}", "-", "-")
+            : fmt::format("{:11.4f}  {:8}", user.last.attempt_prob, user.switches);
+    return fmt::format("{:7}  {:>7}  {}  {:9}  {:>13}{}\n", user.address.value_or(index),
+                       where, own, user.delivered, rate_text(user.rate_bps), remark);
 }
 
 void write_user_rows(std::ostream& out, const result& run)
@@ -96,7 +107,6 @@ std::string rate_text(double rate_bps)
 void write_table(std::ostream& out, const result& run)
 {
     write_channel_rows(out, run);
-    out << '\n';
     write_user_rows(out, run);
     out << fmt::format("\nslots counted   {}{}\n", run.slots,
                        run.interrupted ? " (interrupted)" : "");

@@ -26,7 +26,7 @@ void declare_channels(config::schema& settings, scenario& network)
                  network.snr_db);
     settings.add_choice(
         { "fading", "",
-          "rayleigh: one draw for each user and channel, held for the run" },
+          "with rayleigh, one draw for each user and channel, held for the run" },
         network.fading, { "none", "rayleigh" });
     settings.add_path(
         { "snr-matrix", "",

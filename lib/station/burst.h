@@ -3,9 +3,10 @@
 
 #include "base/air_format.h"
 
+#include <volk/volk_alloc.hh>
+
 #include <functional>
 #include <optional>
-#include <vector>
 
 namespace gr::mcaloha::station {
 
@@ -16,9 +17,9 @@ struct burst {
     {
     }
 
-    std::int64_t start;         ///< a device sample
-    std::optional<int> channel; ///< if it is a node's
-    std::vector<sample> samples;
+    std::int64_t start;           ///< a device sample
+    std::optional<int> channel;   ///< if it is a node's
+    volk::vector<sample> samples; ///< aligned, for the modulator's vector stores
 };
 
 using burst_handler = std::function<void(burst)>;

@@ -18,7 +18,7 @@ void modem_transmit(benchmark::State& state)
     rng random(1, "bench");
     const auto payload = random_bytes(ladder[bench_rung].payload_bytes(), random);
     burst_modulator modulator(layout);
-    std::vector<sample> out(burst_samples(layout));
+    volk::vector<sample> out(burst_samples(layout));
     for ([[maybe_unused]] auto each : state) {
         modulator.run({ .rung = bench_rung }, payload, 3, 1e-3 * random.uniform(),
                       out.data());

@@ -120,8 +120,8 @@ TEST_F(tables, named_columns_read_the_same_however_they_were_saved)
     const table expected{ { 1e6, 0 }, { 2500000.5, 1500 } };
     for (const char* text : {
              "utility_bps,target_bps\n1e6,0\n2500000.5,1500\n",
-             "Demands\n\nname,TARGET_BPS,Utility "
-             "(bps),note\na,,1e6\nb,1500,2500000.5,x\n",
+             ("Demands\n\nname,TARGET_BPS,Utility (bps),note\n"
+              "a,,1e6\nb,1500,2500000.5,x\n"),
              "# utility_bps target_bps\n1e6 -\n2500000.5 1500\n",
              "utility_bps;target_bps\n1.000.000;0\n2.500.000,5;1.500\n",
              "utility_bps;target_bps\n1\u00a0000\u00a0000;0\n2500000,5;1\u202f500\n",

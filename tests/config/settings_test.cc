@@ -2,6 +2,7 @@
 #include "config/scratch_folder.h"
 #include "config/settings_file.h"
 
+#include <fmt/core.h>
 #include <gmock/gmock.h>
 #include <nlohmann/json.hpp>
 
@@ -167,9 +168,8 @@ TEST_F(settings_files, faults_are_refused_with_line_and_cause)
 {
     std::string repeated = "a0: &a0 [1, 1, 1, 1, 1, 1, 1, 1]\n";
     for (int level = 1; level < 12; ++level) {
-        const std::string below = "*a" + std::to_string(level - 1) + ", ";
-        repeated += "b: &a" + std::to_string(level) + " [" + below + below + below +
-                    below + "]\n";
+        repeated +=
+            fmt::format("b: &a{0} [*a{1}, *a{1}, *a{1}, *a{1}, ]\n", level, level - 1);
     }
     for (const auto& line : std::initializer_list<std::array<std::string, 2>>{
              { "seed: 1\nuser: 4",

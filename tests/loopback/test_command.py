@@ -116,3 +116,10 @@ def test_decode_gives_whole_pdus_that_wait_behind_a_lost_one(tmp_path):
     base = tmp_path / "air"
     live = loopback("--users 10 --policy greedy --load 1 --slots 200 --record", base)
     assert result_of("decode", "", base)["payload_bits"] > live["payload_bits"] > 0
+
+
+def test_decode_s_table_shows_no_probability_or_load(tmp_path):
+    loopback(f"{ALONE} --slots 40 --record", tmp_path / "air")
+    channels, users, _ = mcaloha("decode", "", tmp_path / "air").stdout.split("\n\n")
+    assert [row.split()[2] for row in channels.splitlines()[1:]] == ["-"] * 4
+    assert [row.split()[2] for row in users.splitlines()[1:]] == ["-"] * 4
