@@ -35,7 +35,7 @@ function(mcaloha_pytest name)
         get_filename_component(stem ${file} NAME_WE)
         add_test(NAME ${name}.${stem}
             COMMAND ${PYTHON_EXECUTABLE} -B -m pytest -q -rs -p no:cacheprovider ${file})
-        set_tests_properties(${name}.${stem} PROPERTIES TIMEOUT 900
+        set_tests_properties(${name}.${stem} PROPERTIES TIMEOUT 1800
             ENVIRONMENT MCALOHA_BUILD_DIR=${PROJECT_BINARY_DIR})
     endforeach()
 endfunction()

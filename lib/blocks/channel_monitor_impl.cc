@@ -17,7 +17,7 @@ public:
     explicit channel_monitor_impl(const monitor_config& config)
         : sync_block("channel_monitor", complex_streams(1), complex_streams(0)),
           segment_sink(grid(config.channels)),
-          d_monitor(grid(config.channels), phy::busy_ratio(config.false_alarm))
+          d_monitor(grid(config.channels), config.false_alarm)
     {
     }
 

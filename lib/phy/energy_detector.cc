@@ -3,7 +3,7 @@
 
 #include "phy/kernels.h"
 
-#include <boost/math/distributions/fisher_f.hpp>
+#include <boost/math/distributions/normal.hpp>
 
 #include <algorithm>
 
@@ -22,6 +22,18 @@ constexpr int steady_frames = 4;
 
 constexpr int most_averaged = 16;
 
+/// Of a measured power, over its square.
+constexpr float quiet_variance = 1.0F / (quiet_symbols * used_bins);
+constexpr float slot_variance = 1.0F / (burst_symbols * used_bins);
+
+/// The filter follows a floor that wanders this much in a slot. A score allows for only a
+/// share of that, or a still floor would have too few false alarms.
+constexpr float drift_variance = 0.003F * 0.003F;
+constexpr float wandering_share = 0.2F;
+
+/// A power that scores further from 0 is not of this floor.
+constexpr float plausible_score = 3.5F;
+
 } // namespace
 
 float channel_power(const grid& layout, std::span<const sample> cells, int channel)
@@ -31,30 +43,64 @@ float channel_power(const grid& layout, std::span<const sample> cells, int chann
            static_cast<float>(symbols * used_bins);
 }
 
-void noise_floor::measure(float quiet_power)
+/// The ratio of two measured powers has an F distribution; this is Paulson's normal form
+/// of it.
+float noise_floor::score(float power, float variance) const
 {
-    if (!std::isfinite(quiet_power)) {
+    const float root = std::cbrt(power / d_reference);
+    const float above = variance / 9;
+    const float below = std::lerp(d_still_variance, d_variance, wandering_share) / 9;
+    return ((1 - below) * root - (1 - above)) / std::sqrt(above + below * root * root);
+}
+
+/// One step of a Kalman filter.
+void noise_floor::refine(float power, float variance)
+{
+    const float gain = d_variance / (d_variance + variance);
+    d_reference = std::lerp(d_reference, power, gain);
+    d_variance *= 1 - gain;
+    d_still_variance =
+        (1 - gain) * (1 - gain) * d_still_variance + gain * gain * variance;
+}
+
+void noise_floor::measure_quiet(float power)
+{
+    if (!std::isfinite(power)) {
         return;
     }
-    const float newest = std::max(quiet_power, least_floor);
-    if (known() && newest > step_ratio * d_reference && ++d_high_frames < steady_frames) {
+    power = std::max(power, least_floor);
+    if (known() && power > step_ratio * d_reference && ++d_high_frames < steady_frames) {
         return;
     }
     d_high_frames = 0;
-    d_reference = newest;
+    if (known() && std::abs(score(power, quiet_variance)) < plausible_score) {
+        refine(power, quiet_variance);
+    } else {
+        d_reference = power;
+        d_variance = d_still_variance = quiet_variance;
+    }
 
-    if (d_reference > step_ratio * d_mean || d_mean > step_ratio * d_reference) {
+    if (power > step_ratio * d_mean || d_mean > step_ratio * power) {
         d_averaged = 0;
     }
     d_averaged = std::min(d_averaged + 1, most_averaged);
-    d_mean = std::lerp(d_mean, d_reference, 1.0F / static_cast<float>(d_averaged));
+    d_mean = std::lerp(d_mean, power, 1.0F / static_cast<float>(d_averaged));
 }
 
-float busy_ratio(double false_alarm)
+float noise_floor::measure_slot(float power)
 {
-    const boost::math::fisher_f ratio(2 * burst_symbols * used_bins,
-                                      2 * quiet_symbols * used_bins);
-    return static_cast<float>(quantile(complement(ratio, false_alarm)));
+    d_variance = std::min(d_variance + drift_variance, quiet_variance);
+    // Far enough up for any threshold, and short of where a float overflows.
+    const float seen = score(std::min(power, 1e6F * d_reference), slot_variance);
+    if (std::abs(seen) < plausible_score) {
+        refine(power, slot_variance);
+    }
+    return seen;
+}
+
+float busy_score(double false_alarm)
+{
+    return static_cast<float>(quantile(complement(boost::math::normal(), false_alarm)));
 }
 
 } // namespace gr::mcaloha::phy

@@ -10,31 +10,41 @@ namespace gr::mcaloha::phy {
 /// The mean power of one channel's cells; not finite if samples were lost or broken.
 float channel_power(const grid& layout, std::span<const sample> cells, int channel);
 
-/// One channel's noise and steady interference, from the quiet period of each frame.
+/// One channel's noise and steady interference. The quiet period of each frame measures
+/// it at any load, and idle slots refine that and follow its drift.
 class noise_floor
 {
 public:
-    /// Ignores a power that is not finite.
-    void measure(float quiet_power);
+    // Both ignore a power that is not finite.
+    void measure_quiet(float power);
+    /// Gives the slot's score: how far it stands above the floor, in standard deviations
+    /// of noise alone. That counts the floor's own error, so it is standard normal at any
+    /// gain and load.
+    float measure_slot(float power);
 
     bool known() const { return d_averaged > 0; }
 
-    /// What this frame's slots are compared with: its own quiet period, which follows any
-    /// drift, unless that is far above the last one, as under a passing burst.
+    /// What slots are compared with. A rise counts only once it has outlasted a passing
+    /// burst.
     float reference() const { return d_reference; }
 
-    /// Averaged for as long as the floor holds still; for SNRs and rates.
+    /// Of the quiet periods, for as long as they hold still; for SNRs and rates.
     float mean() const { return d_mean; }
 
 private:
-    int d_high_frames = 0;
-    int d_averaged = 0;
+    float score(float power, float variance) const;
+    void refine(float power, float variance);
+
     float d_reference = 0;
+    // Of the reference, over its square:
+    float d_variance = 0;       ///< if the floor wanders
+    float d_still_variance = 0; ///< if it does not
+    int d_high_frames = 0;
     float d_mean = 0;
+    int d_averaged = 0;
 };
 
-/// The multiple of a floor's reference that noise alone passes with this probability.
-/// Both powers are measured, so their ratio has an F distribution whatever the gain.
-float busy_ratio(double false_alarm);
+/// The score that noise alone passes with this probability.
+float busy_score(double false_alarm);
 
 } // namespace gr::mcaloha::phy

@@ -14,8 +14,11 @@ std::uint64_t occupancy::mask_of(std::int64_t slot, outcome wanted) const
     return mask;
 }
 
-slot_monitor::slot_monitor(const grid& layout, float busy_ratio)
-    : d_grid(layout), d_busy_ratio(busy_ratio), d_floors(layout.channels())
+slot_monitor::slot_monitor(const grid& layout, double false_alarm, float least_ratio)
+    : d_grid(layout),
+      d_busy_score(phy::busy_score(false_alarm)),
+      d_least_ratio(least_ratio),
+      d_floors(layout.channels())
 {
     d_step.outcomes.resize(step_slots * layout.channels());
     d_step.power.resize(step_slots * layout.channels());
@@ -29,17 +32,19 @@ void slot_monitor::measure(const segment& part, std::span<const sample> cells)
         const float power = phy::channel_power(d_grid, cells, k);
         phy::noise_floor& floor = d_floors[k];
         if (part.kind == segment::quiet) {
-            floor.measure(power);
+            floor.measure_quiet(power);
             d_step.floor[k] = floor.mean();
             continue;
         }
         const auto at = d_step.index_of(part.slot, k);
         d_step.power[at] = power;
-        const bool known =
-            part.kind == segment::uplink && floor.known() && std::isfinite(power);
-        d_step.outcomes[at] = !known ? outcome::unknown
-                              : power > d_busy_ratio * floor.reference() ? outcome::busy
-                                                                         : outcome::idle;
+        if (part.kind != segment::uplink || !floor.known() || !std::isfinite(power)) {
+            d_step.outcomes[at] = outcome::unknown;
+            continue;
+        }
+        const bool busy = floor.measure_slot(power) > d_busy_score &&
+                          power > d_least_ratio * floor.reference();
+        d_step.outcomes[at] = busy ? outcome::busy : outcome::idle;
     }
 }
 

@@ -25,8 +25,8 @@ struct occupancy {
 class slot_monitor
 {
 public:
-    /// A slot is busy above this multiple of the floor.
-    slot_monitor(const grid& layout, float busy_ratio);
+    /// A slot under `least_ratio` times the floor is idle whatever its score.
+    slot_monitor(const grid& layout, double false_alarm, float least_ratio = 0);
 
     void measure(const segment& part, std::span<const sample> cells);
 
@@ -35,7 +35,8 @@ public:
 
 private:
     grid d_grid;
-    float d_busy_ratio;
+    float d_busy_score;
+    float d_least_ratio;
     std::vector<phy::noise_floor> d_floors;
     occupancy d_step;
 };

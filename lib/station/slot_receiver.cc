@@ -33,7 +33,7 @@ slot_receiver::slot_receiver(const receiver_config& config,
                              bool replays,
                              pdu_handler deliver)
     : d_grid(config.channels),
-      d_monitor(d_grid, least_decodable_ratio),
+      d_monitor(d_grid, monitor_config().false_alarm, least_decodable_ratio),
       d_demodulator(d_grid),
       d_link(link_end(config, replays)),
       d_deliver(std::move(deliver))

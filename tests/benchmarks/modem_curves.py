@@ -70,7 +70,7 @@ def beacons(axes):
 
 
 def monitor(axes):
-    snrs_db = np.arange(-10, -2.5, 1.0)
+    snrs_db = np.array([-12, -11, -10, -9, -8, -7, -5, -3.0])
     channels = side_by_side(snrs_db, "--mcs bpsk-1/2 --downlink-gain-db 20")["channels"]
     misses = [channel["idle"] for channel in channels]
     axes.semilogy(snrs_db, misses, ".:", color="grey", label="monitor")

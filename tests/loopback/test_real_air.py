@@ -51,10 +51,10 @@ def test_a_weak_user_does_not_mind_loud_neighbours():
     ],
 )
 def test_false_alarms_stay_within_a_factor_of_two(air):
-    # Channels 1 and 3 are empty. Alarms bunch by frame: the standard error is 13%.
-    result = loopback(f"--users 3 --policy fixed --false-alarm 0.02 --slots 3000 {air}")
+    # Channels 1 and 3 are empty. The standard error of their 60 alarms is 13%.
+    result = loopback(f"--users 3 --policy fixed --false-alarm 0.005 --slots 6000 {air}")
     alarms = sum(result["channels"][k]["collision"] for k in (1, 3)) / 2
-    assert 0.01 <= alarms <= 0.04
+    assert 0.0025 <= alarms <= 0.01
 
 
 def test_the_rate_is_right_whichever_way_the_gains_differ():
