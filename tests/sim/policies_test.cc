@@ -103,6 +103,18 @@ TEST_P(adaptive_policy, copes_with_the_ties_of_the_rate_ladder)
               GetParam() == policy_kind::fair ? 0.95 : 0.88);
 }
 
+TEST(fair, gives_an_empty_channel_to_the_user_who_gains_most)
+{
+    // All crowd channel 0. Any of them gains by moving, and would then stay for good.
+    sim_config config = plain_network(policy_kind::fair, 4, 2);
+    config.network.snr_matrix_db = { { 30, 1 }, { 30, 1 }, { 30, 12 }, { 30, 1 } };
+    for (config.network.seed = 1; config.network.seed <= 50; ++config.network.seed) {
+        const result run = run_slots(config, 0, 5000);
+        EXPECT_EQ(run.users[2].last.channel, 1) << config.network.seed;
+        EXPECT_EQ(users_on(run, 1), 1) << config.network.seed;
+    }
+}
+
 TEST_P(adaptive_policy, still_works_with_very_short_windows)
 {
     sim_config config = faded_network(GetParam(), 10);

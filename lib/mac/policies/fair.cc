@@ -28,13 +28,26 @@ public:
 
     strategy update(const observation& seen) override
     {
-        const auto worth = [&](int k) {
-            return seen.utility_bps[k] * std::exp(seat_value(seen.other_senders[k] + 1));
-        };
-        return on(d_chooser.choose(seen, worth), seen, d_ceiling.next(seen));
+        const int own = seen.current.channel;
+        const double reluctance = next_reluctance();
+        const int chosen = d_chooser.choose(seen, [&](int k) {
+            return seen.utility_bps[k] * std::exp(seat_value(seen.other_senders[k] + 1) +
+                                                  (k == own ? reluctance : 0));
+        });
+        const double ceiling = d_ceiling.next(seen);
+        return on(chosen, seen, chosen == own ? ceiling : std::min(ceiling, mover_prob));
     }
 
 private:
+    /// Users never swap, so a seat should go to whoever gains most from it. A newcomer
+    /// therefore asks for a large gain in log rate at first, and for less in each turn.
+    double next_reluctance()
+    {
+        d_turns = std::min(d_turns + 1, opening_turns);
+        const double left = 1 - static_cast<double>(d_turns) / opening_turns;
+        return first_reluctance * left * left;
+    }
+
     static strategy on(int channel, const observation& seen, double highest_prob)
     {
         return { channel,
@@ -42,9 +55,14 @@ private:
     }
 
     static constexpr double first_prob = 0.1; ///< before anybody has been counted
+    /// Two that take an empty channel together must both be decoded, to be counted.
+    static constexpr double mover_prob = 0.5;
+    static constexpr double first_reluctance = 3;
+    static constexpr int opening_turns = 25;
 
     prob_ceiling d_ceiling;
     channel_chooser d_chooser;
+    int d_turns = 0;
 };
 
 } // namespace
