@@ -64,6 +64,8 @@ class Station:
 
     def read(self) -> None:
         for line in self.process.stderr or []:
+            if line.startswith("[INFO]"):
+                continue  # UHD's logging thread may write after the station's last word
             self.last_line = line.removeprefix("mcaloha: ").strip()
             if self.last_line.startswith("warning"):
                 print(f"{self.name}: {self.last_line}", file=sys.stderr)
