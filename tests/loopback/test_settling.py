@@ -6,12 +6,10 @@ from statistics import mean
 import pytest
 from commands import DEMO, each, loopback, share_of_optimum
 
-SEEDS = (1, 2, 3)
 
-
-def settled(flags):
+def settled(flags, seeds=3):
     long = f"{DEMO} --slots 30000 --warmup 20000 {flags}"
-    return [loopback(long, "--seed", seed) for seed in SEEDS]
+    return [loopback(long, "--seed", seed) for seed in range(1, seeds + 1)]
 
 
 @pytest.mark.parametrize("monitor", ["gateway", "node"])
@@ -26,7 +24,8 @@ def test_sequential_nears_the_optimum_with_channels_idle_1_over_e(monitor):
 
 @pytest.mark.parametrize("monitor", ["gateway", "node"])
 def test_parallel_nears_the_optimum(monitor):
-    results = settled(f"--policy parallel --monitor {monitor}")
+    # Draws differ more than twice as much as under sequential: by 0.06, around 0.90.
+    results = settled(f"--policy parallel --monitor {monitor}", seeds=6)
     assert mean(map(share_of_optimum, results)) >= 0.88
 
 
