@@ -122,8 +122,8 @@ sim::result gateway_tally::result() const
                                 .delivered = from.packets,
                                 .rate_bps = from.bits / air_s };
     }
-    if (!d_delays.empty() &&
-        d_delays.summary().max > 1) { // backlogged packets never wait
+    if (!d_delays.empty() && d_delays.summary().max > 1) {
+        // Backlogged packets never wait.
         run.delay_slots = d_delays.summary();
     }
     return run;

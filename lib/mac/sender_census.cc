@@ -13,8 +13,8 @@ constexpr int horizon_for_each_sender = 16;
 constexpr int least_horizon = 128;
 
 constexpr int jam_slots = 64;
-constexpr double jam_clear_share =
-    0.15; ///< at the right load, 0.74 of the slots are clear
+/// At the right load, 0.74 of the slots are clear.
+constexpr double jam_clear_share = 0.15;
 constexpr double jam_decay = 0.9;
 constexpr double most_jam_count = 4096;
 

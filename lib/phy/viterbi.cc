@@ -57,8 +57,8 @@ butterflies(byte_vector costs, paths low, paths high, paths first, paths second)
     const auto odd = hn::Min(odd_from_low, hn::SaturatedAdd(high.metric, straight));
     auto even_byte = hn::IfThenElse(hn::Eq(even, even_from_low), low.byte, high.byte);
     auto odd_byte = hn::IfThenElse(hn::Eq(odd, odd_from_low), low.byte, high.byte);
-    if constexpr (Step <
-                  2) { // a byte is the six bits of the state it began in, and two more
+    if constexpr (Step < 2) {
+        // A byte is the six bits of the state it began in, and two more.
         even_byte = hn::Add(even_byte, even_byte);
         odd_byte = hn::Add(hn::Add(odd_byte, odd_byte), hn::Set(d, 1));
     }
@@ -126,8 +126,8 @@ void walk_trellis(const std::int8_t* soft, int bytes, std::uint8_t* survivors)
     const std::size_t lanes = hn::Lanes(d);
     const auto state = hn::And(hn::Iota(d, 0), hn::Set(d, 15));
 
-    auto metric_a =
-        hn::VecFromMask(d, hn::Ne(state, hn::Zero(d))); // only state 0 is open
+    // Only state 0 is open.
+    auto metric_a = hn::VecFromMask(d, hn::Ne(state, hn::Zero(d)));
     auto metric_b = hn::Set(d, 255);
     auto metric_c = metric_b;
     auto metric_d = metric_b;

@@ -36,8 +36,8 @@ public:
 
 private:
     struct user_interval {
-        double rate_sum_bps =
-            0; ///< of whole numbers, so the order of adding is no matter
+        /// Of whole numbers, so the order of adding is no matter.
+        double rate_sum_bps = 0;
         std::optional<strategy> last;
     };
     using channel_interval = std::array<std::int64_t, 3>; ///< slots of each outcome

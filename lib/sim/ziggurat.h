@@ -45,8 +45,8 @@ public:
 
 private:
     static constexpr int layers = 256;
-    static constexpr double tail_start =
-        7.69711747013105; ///< makes the layers close at 0
+    /// Makes the layers close at 0.
+    static constexpr double tail_start = 7.69711747013105;
 
     std::array<double, layers + 1> d_width{};
 };

@@ -27,8 +27,8 @@ frame_cutter::frame_cutter(const grid& layout,
 void frame_cutter::set_time(std::int64_t device_sample)
 {
     const std::int64_t back = d_in.now - device_sample;
-    if (d_started &&
-        back > 0) { // no sample is missing; they have other names from here on
+    if (d_started && back > 0) {
+        // No sample is missing; they have other names from here on.
         d_finder->turn_back(back);
         if (d_timing) {
             d_timing->start -= back;

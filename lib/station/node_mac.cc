@@ -166,8 +166,8 @@ void node_mac::read_slot(const beacon& news, std::int64_t slot, uplink_plan& pla
             d_status.delivered_bytes.push_back(link::user_bytes(own.rung));
         }
     }
-    if (d_config.monitor ==
-        monitor_source::node) { // deaf on every channel while it sends
+    if (d_config.monitor == monitor_source::node) {
+        // Deaf on every channel while it sends.
         report.idle = own.sent_on == no_channel ? own.idle : 0;
         report.known = own.sent_on == no_channel ? own.idle | own.busy : 0;
     }

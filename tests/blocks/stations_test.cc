@@ -249,8 +249,8 @@ TEST(gateway, makes_no_packet_of_a_spoilt_slot_and_decodes_the_next)
     slot(78)[3100] = { 1e30F, 1e30F };
     std::ranges::fill(slot(80).last(length / 2), sample());
     std::ranges::fill(slot(82).first(length / 2), sample());
-    samples[start_of_slot(96) - 3 * grid(2).symbol_samples() - 20] =
-        NAN; // in a quiet period
+    // In a quiet period.
+    samples[start_of_slot(96) - 3 * grid(2).symbol_samples() - 20] = NAN;
 
     const decoded_air found(samples);
     for (int number = 64; number < 128; ++number) {

@@ -51,8 +51,8 @@ public:
 
     std::vector<agent> agents;
     std::vector<double> delivered_bps;
-    int occasional_user =
-        -1; ///< it has one packet in each frame; all others are backlogged
+    /// It has one packet in each frame; all others are backlogged.
+    int occasional_user = -1;
 
 private:
     void contend(double weight)
@@ -153,8 +153,8 @@ TEST(agent, spreads_equal_users_over_equal_channels)
                     .current()
                     .channel];
     }
-    const auto third =
-        testing::AllOf(testing::Gt(300 - 57), testing::Lt(300 + 57)); // 4 standard errors
+    // 4 standard errors.
+    const auto third = testing::AllOf(testing::Gt(300 - 57), testing::Lt(300 + 57));
     EXPECT_THAT(users, ElementsAre(third, third, 0, third));
 }
 

@@ -37,8 +37,8 @@ INSTANTIATE_TEST_SUITE_P(on,
 std::vector<std::uint8_t> plain_encode(const std::vector<std::uint8_t>& message)
 {
     std::vector<std::uint8_t> out;
-    unsigned state =
-        0; // the newest bit is the highest, as the generators are usually written
+    // The newest bit is the highest, as the generators are usually written.
+    unsigned state = 0;
     for (std::size_t n = 0; n < 8 * message.size() + 6; ++n) {
         const unsigned bit =
             n / 8 < message.size() ? message[n / 8] >> (7 - n % 8) & 1 : 0;

@@ -82,8 +82,8 @@ private:
 
     static constexpr double first_prob = 0.05; ///< p0
     static constexpr int count_windows = 10;
-    static constexpr int wait_windows =
-        2; ///< until the slowest clock has ended its count
+    /// Until the slowest clock has ended its count.
+    static constexpr int wait_windows = 2;
     static constexpr double least_idle = 0.02;
     static constexpr double worthless_share = 0.25;
     static constexpr double tolerance = 0.05;

@@ -133,15 +133,15 @@ private:
     static constexpr double tilt = 0.007;
 
     static constexpr double most_growth = 2.5; ///< of P, that a mover may hope for
-    static constexpr double squeezed_share =
-        0.4; ///< of P, that even a full channel takes
+    /// Of P, that even a full channel takes.
+    static constexpr double squeezed_share = 0.4;
 
     static constexpr double overfull_by = 0.05;
     static constexpr double near_target = 0.08;
     static constexpr double crowded_prob = 0.045;
     static constexpr double most_windows = 16;
-    static constexpr int least_turn_slots =
-        50; ///< with fewer, most_rise would clip noise
+    /// With fewer, most_rise would clip noise.
+    static constexpr int least_turn_slots = 50;
 
     double d_limit;
     int d_stride;      ///< windows that count as one
