@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/segment_sink.h"
 
+#include "base/copy_samples.h"
 #include "blocks/tags.h"
 
 namespace gr::mcaloha {
@@ -24,9 +25,9 @@ std::optional<station::segment> segment_of(const tag_t& tag)
 
 } // namespace
 
-segment_sink::segment_sink(const grid& layout) : d_subcarriers(layout.subcarriers())
+segment_sink::segment_sink(const grid& layout)
+    : d_subcarriers(layout.subcarriers()), d_held(burst_symbols * d_subcarriers)
 {
-    d_held.reserve(burst_symbols * d_subcarriers);
 }
 
 int segment_sink::work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star&)
@@ -40,7 +41,7 @@ int segment_sink::work(int count, gr_vector_const_void_star& inputs, gr_vector_v
             gather(cells.subspan(done, at - done));
             done = at;
             d_open = next;
-            d_held.clear();
+            d_held_count = 0;
         }
     }
     gather(cells.subspan(done));
@@ -53,10 +54,11 @@ void segment_sink::gather(std::span<const sample> cells)
         return;
     }
     const std::size_t length = d_open->symbols() * d_subcarriers;
-    cells = cells.first(std::min(cells.size(), length - d_held.size()));
+    cells = cells.first(std::min(cells.size(), length - d_held_count));
     if (cells.size() < length) {
-        d_held.insert(d_held.end(), cells.begin(), cells.end());
-        cells = d_held;
+        copy_samples(cells, &d_held[d_held_count]);
+        d_held_count += cells.size();
+        cells = std::span(d_held).first(d_held_count);
     }
     if (cells.size() == length) {
         take(*d_open, cells);

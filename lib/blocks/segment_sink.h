@@ -23,6 +23,7 @@ private:
     void gather(std::span<const sample> cells);
 
     int d_subcarriers;
+    std::size_t d_held_count = 0;
     std::vector<tag_t> d_tags;
     std::optional<station::segment> d_open;
     std::vector<sample> d_held; ///< only of a segment that comes in pieces

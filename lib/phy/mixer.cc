@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/mixer.h"
 
+#include "base/copy_samples.h"
 #include "phy/kernels.h"
 
 #include <algorithm>
@@ -42,7 +43,7 @@ void mixer::tune(double frequency, sample dc)
 void mixer::apply(std::span<const sample> in, std::int64_t position, sample* out) const
 {
     if (d_frequency == 0 && d_dc == sample()) {
-        std::ranges::copy(in, out);
+        copy_samples(in, out);
         return;
     }
     while (!in.empty()) {

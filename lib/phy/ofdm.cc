@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/ofdm.h"
 
+#include "base/copy_samples.h"
 #include "phy/kernels.h"
 
 #include <algorithm>
@@ -32,9 +33,9 @@ std::span<const sample> analyzer::spectrum(const sample* symbol)
 {
     // The early samples go to the end, so that opening early turns no subcarrier's phase.
     const int early = static_cast<int>(early_share * d_grid.prefix_samples());
-    const sample* body = symbol + d_grid.prefix_samples();
-    const auto end = std::copy_n(body, d_grid.fft_size() - early, d_fft.in().begin());
-    std::copy_n(body - early, early, end);
+    const std::span window(symbol + d_grid.prefix_samples() - early, d_grid.fft_size());
+    copy_samples(window.first(early),
+                 copy_samples(window.subspan(early), d_fft.in().data()));
     return d_fft.execute();
 }
 
