@@ -1,1 +1,1 @@
-mcaloha_library(record USES mcaloha-base nlohmann_json::nlohmann_json Volk::volk)
+mcaloha_library(record USES mcaloha-config nlohmann_json::nlohmann_json Volk::volk)

@@ -3,6 +3,7 @@
 
 #include "base/air_format.h"
 #include "base/refuse.h"
+#include "config/text_file.h"
 #include "record/binary_file.h"
 
 #include <nlohmann/json.hpp>
@@ -20,7 +21,7 @@ constexpr std::array<std::string_view, 2> format_names{ "cf32_le", "ci16_le" };
 
 /// Parses `global` and `captures` and stops there: a long recording's annotations would
 /// take as long to parse as a good part of its samples take to decode.
-json parse_head(binary_file& file)
+json parse_head(const auto& input)
 {
     struct complete {
     };
@@ -45,11 +46,34 @@ json parse_head(binary_file& file)
         return depth == 0 || wanted;
     };
     try {
-        const json whole = json::parse(file.handle(), keep);
+        const json whole = json::parse(input, keep);
     } catch (const complete&) {
         return head;
     }
     refuse("it is not SigMF, which has 'global' and 'captures'");
+}
+
+/// None if the file is too large for that, or is no text.
+std::optional<std::string> converted_text(const std::filesystem::path& path)
+{
+    try {
+        return config::read_text(path);
+    } catch (const std::invalid_argument&) {
+        return std::nullopt;
+    }
+}
+
+/// SigMF asks for UTF-8, but an editor may have saved the file otherwise.
+json read_head(const std::filesystem::path& path, binary_file& file)
+{
+    try {
+        return parse_head(file.handle());
+    } catch (const json::parse_error&) {
+        if (const auto text = converted_text(path)) {
+            return parse_head(*text);
+        }
+        throw;
+    }
 }
 
 const json& field(const json& object, const std::string& key)
@@ -196,7 +220,7 @@ sigmf_meta sigmf_meta::read(const std::filesystem::path& path)
 {
     binary_file file(path, "rb");
     try {
-        return meta_of(parse_head(file));
+        return meta_of(read_head(path, file));
     } catch (const std::invalid_argument& error) {
         refuse("{}: {}", path.string(), error.what());
     } catch (const json::exception& error) {

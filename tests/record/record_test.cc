@@ -168,6 +168,22 @@ TEST_F(recording, survives_being_saved_by_another_tool)
     EXPECT_THAT(stretches(), ElementsAre(Pair(0, 30000), Pair(31000, 50000)));
 }
 
+TEST_F(recording, survives_being_saved_in_another_encoding)
+{
+    record();
+    std::string latin = meta().dump();
+    latin.replace(latin.find("radio"), 5, "ger\xe4t");
+    std::string wide = "\xff\xfe";
+    for (const char letter : latin) {
+        wide += { letter, '\0' };
+    }
+    for (const std::string& text : { latin, wide }) {
+        std::ofstream(paths.meta) << text;
+        EXPECT_THAT(stretches(), ElementsAre(Pair(0, 30000), Pair(31000, 50000)));
+    }
+    EXPECT_EQ(sigmf_reader(base).info().hardware, "a \"ger\u00e4t\"");
+}
+
 TEST_F(recording, is_refused_with_the_file_and_the_cause)
 {
     const auto expect_refusal = [this](const std::string& text,
