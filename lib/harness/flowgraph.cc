@@ -88,9 +88,10 @@ void flowgraph::run(const std::function<bool()>& poll, pace how)
         d_top->start();
     }).get();
     auto ended = std::async(std::launch::async, [this] { d_top->wait(); });
+    // An offline run makes so many messages that they would leave the cache.
+    const std::chrono::milliseconds interval(how == pace::offline ? 5 : 50);
     try {
-        while (ended.wait_for(std::chrono::milliseconds(50)) !=
-               std::future_status::ready) {
+        while (ended.wait_for(interval) != std::future_status::ready) {
             d_tap->deliver();
             if (!poll()) {
                 d_top->stop();

@@ -26,8 +26,8 @@ public:
     /// Fails the run from a block's thread: run() stops the flowgraph and throws this.
     void fail(std::exception_ptr error);
 
-    /// Runs until the flowgraph ends or `poll`, called twenty times a second, gives
-    /// false. Every message that was sent has then been handled.
+    /// Runs until the flowgraph ends or `poll`, called at least twenty times a second,
+    /// gives false. Every message that was sent has then been handled.
     void run(const std::function<bool()>& poll, pace how = pace::live);
 
 private:

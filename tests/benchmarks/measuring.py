@@ -68,6 +68,6 @@ def print_table(heading: Row, rows: Iterable[Row]) -> None:
     names = list(heading)
     lines: list[Row] = [names, ["---"] * len(names), *rows]
     for row in lines:
-        cells = (f"{x:,.2f}" if isinstance(x, float) else str(x) for x in row)
+        cells = (f"{x:z,.2f}" if isinstance(x, float) else str(x) for x in row)
         print("|", " | ".join(cells), "|")
     print(flush=True)
