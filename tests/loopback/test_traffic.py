@@ -15,8 +15,11 @@ def test_thirty_users_fill_one_channel(policy):
     assert result["channels"][0]["success"] >= 0.35
 
 
-def test_sim_predicts_the_sum_rate():
-    flags = "--users 10 --policy fair --snr-db 20,20,12,12 --slots 5000 --warmup 2000"
+@pytest.mark.parametrize("policy", ADAPTIVE)
+def test_sim_predicts_the_sum_rate(policy):
+    # The warm-up outlasts the opening moves, whose times are random in both.
+    flags = f"--users 10 --policy {policy} --snr-db 20,20,12,12"
+    flags += " --slots 10000 --warmup 5000"
     predicted = result_of("sim", flags, "--utility", "modem")["sum_rate_bps"]
     assert loopback(flags)["sum_rate_bps"] == pytest.approx(predicted, rel=0.05)
 
