@@ -46,13 +46,17 @@ protected:
         }
 
         this->message_port_register_hier_in(ports::send);
-        join(this->self(), ports::send, has.transmitter);
+        join(unowned_self(), ports::send, has.transmitter);
         expose(has.receiver, ports::received);
         expose(has.transmitter, ports::reports);
         expose(has.planner, ports::status);
     }
 
 private:
+    /// A hier block keeps both ends of its message connections. Given self(), it would
+    /// own itself, and never be freed.
+    basic_block_sptr unowned_self() { return { basic_block_sptr(), this }; }
+
     void
     join(const basic_block_sptr& from, const pmt::pmt_t& port, const basic_block_sptr& to)
     {
@@ -62,7 +66,7 @@ private:
     void expose(const basic_block_sptr& from, const pmt::pmt_t& port)
     {
         this->message_port_register_hier_out(port);
-        join(from, port, this->self());
+        join(from, port, unowned_self());
     }
 };
 

@@ -263,6 +263,27 @@ TEST(gateway, makes_no_packet_of_a_spoilt_slot_and_decodes_the_next)
     EXPECT_EQ(found.outcome_of(76), outcome::unknown);
 }
 
+TEST(station_blocks, are_freed_with_their_flowgraph)
+{
+    std::vector<std::weak_ptr<basic_block>> used;
+    {
+        const auto air = medium::make({ .users = 1, .channels = 2, .duration_s = 0.3 });
+        const auto hub = gateway::make(two_channels);
+        const auto sender = node::make(steady_sender(0));
+        used = { air, hub, sender };
+        harness::flowgraph graph;
+        graph.top().connect(air, 0, hub, 0);
+        graph.top().connect(hub, 0, air, 0);
+        graph.top().connect(air, 1, sender, 0);
+        graph.top().connect(sender, 0, air, 1);
+        graph.top().msg_connect(hub, ports::received, hub, ports::send);
+        run_to_end(graph);
+    }
+    for (const auto& part : used) {
+        EXPECT_TRUE(part.expired()) << part.lock()->name();
+    }
+}
+
 TEST(station_blocks, refuse_settings_out_of_range_by_name)
 {
     const auto refuses = [](const std::string& words) {

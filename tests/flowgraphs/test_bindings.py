@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import gc
 import re
 import runpy
 import subprocess
 import sys
+import weakref
 from pathlib import Path
 
 import numpy as np
@@ -154,6 +156,22 @@ def test_the_example_policy_runs_unchanged_in_a_flowgraph():
     assert [user.attempt_prob for user in state.users] == [0.5] * 4
     for channel in state.channels:
         assert channel.success == pytest.approx(0.5, abs=4 * 0.5 / np.sqrt(800))
+
+
+def test_a_finished_flowgraph_lets_go_of_its_policies():
+    made = weakref.WeakSet()
+
+    class Noted(mcaloha.Policy):
+        def update(self, seen):
+            made.add(self)
+            return seen.current
+
+    network = Network(2, 1, duration_s=1, policy=Noted, window=10)
+    network.run()
+    assert len(made) == 2
+    del network
+    gc.collect()
+    assert len(made) == 0
 
 
 def test_set_policy_takes_names_and_classes_and_a_broken_one_silences_its_node(capfd):
