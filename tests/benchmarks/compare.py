@@ -114,8 +114,9 @@ def latency() -> None:
 
 
 def memory() -> None:
-    """loopback's peak memory over a run ten times as long."""
-    rows = ((slots, peak_mb("loopback", "--slots", slots)) for slots in (3000, 30000))
+    """loopback's peak memory over ever longer runs."""
+    lengths = (3000, 30_000, 300_000)
+    rows = ((slots, peak_mb("loopback", "--slots", slots)) for slots in lengths)
     print_table(("slots", "peak MB"), rows)
 
 
