@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "phy/narrow_synthesizer.h"
 #include "phy/ofdm.h"
 #include "phy/packet_modulator.h"
+
+#include <optional>
 
 namespace gr::mcaloha::phy {
 
@@ -17,10 +20,13 @@ class burst_modulator
 {
 public:
     explicit burst_modulator(const grid& layout)
-        : d_gain(burst_gain(layout, 1)),
-          d_synthesizer(layout, burst_limit),
-          d_cells(burst_symbols * used_bins)
+        : d_gain(burst_gain(layout, 1)), d_cells(burst_symbols * used_bins)
     {
+        if (narrow_synthesizer::suits(layout)) {
+            d_narrow.emplace(layout, burst_limit);
+        } else {
+            d_full.emplace(layout, burst_limit);
+        }
     }
 
     /// Writes burst_samples(), shifted by `frequency` cycles for each sample.
@@ -31,14 +37,19 @@ public:
              sample* out)
     {
         d_modulator.run(header, payload, d_cells.data(), used_bins);
-        d_synthesizer.tune(frequency);
-        d_synthesizer.run(d_cells, channel, 1, d_gain, out);
+        if (d_narrow) {
+            d_narrow->run(d_cells, channel, frequency, d_gain, out);
+        } else if (d_full) {
+            d_full->tune(frequency);
+            d_full->run(d_cells, channel, 1, d_gain, out);
+        }
     }
 
 private:
     float d_gain;
     packet_modulator d_modulator;
-    synthesizer d_synthesizer;
+    std::optional<narrow_synthesizer> d_narrow;
+    std::optional<synthesizer> d_full; ///< where the other does not suit
     std::vector<sample> d_cells;
 };
 

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "phy/kernels.cc" // NOLINT(bugprone-suspicious-include)
@@ -25,16 +26,26 @@ HWY_INLINE float_vector load(const sample* at, std::size_t floats = 0)
     return hn::LoadU(float_tag(), reinterpret_cast<const float*>(at) + floats);
 }
 
-HWY_INLINE float_vector repeat(sample value)
+template <typename Tag = float_tag>
+HWY_INLINE hn::Vec<Tag> repeat(sample value, Tag d = {})
 {
-    const float_tag d;
     return hn::OddEven(hn::Set(d, value.imag()), hn::Set(d, value.real()));
 }
 
-HWY_INLINE float_vector times(float_vector a, float_vector b)
+template <typename Vector>
+HWY_INLINE Vector times(Vector a, Vector b)
 {
-    const auto b_times_j = hn::Xor(hn::Shuffle2301(b), repeat({ -0.0F, 0.0F }));
+    const auto b_times_j =
+        hn::Xor(hn::Shuffle2301(b), repeat({ -0.0F, 0.0F }, hn::DFromV<Vector>()));
     return hn::MulAdd(hn::DupEven(a), b, hn::Mul(hn::DupOdd(a), b_times_j));
+}
+
+template <typename Vector>
+HWY_INLINE void store_limited(Vector z, float limit, sample* at)
+{
+    const hn::DFromV<Vector> d;
+    hn::StoreU(hn::Clamp(z, hn::Set(d, -limit), hn::Set(d, limit)), d,
+               reinterpret_cast<float*>(at));
 }
 
 HWY_INLINE float total(float_vector v)
@@ -66,9 +77,50 @@ void limit_vectors(std::span<const sample> in,
 {
     const float_tag d;
     for (std::size_t i = 0; i < 2 * in.size(); i += hn::Lanes(d)) {
-        const auto z = times(load(ramp, i), load(in.data(), i));
-        hn::StoreU(hn::Clamp(z, hn::Set(d, -limit), hn::Set(d, limit)), d,
-                   reinterpret_cast<float*>(out) + i);
+        store_limited(times(load(ramp, i), load(in.data(), i)), limit, out + i / 2);
+    }
+}
+
+void interpolate_vectors(std::span<const sample> in,
+                         std::span<const sample> taps,
+                         const sample* ramp,
+                         float limit,
+                         sample* out)
+{
+    const hn::CappedTag<float, 2 * least_phases> d;
+    const auto load_some = [d](const sample* at) HWY_ATTR {
+        return hn::LoadU(d, reinterpret_cast<const float*>(at));
+    };
+    const auto broadcast = [d](const sample& value) HWY_ATTR {
+        const hn::Repartition<std::uint64_t, decltype(d)> pairs;
+        return hn::BitCast(d, hn::Set(pairs, std::bit_cast<std::uint64_t>(value)));
+    };
+    const std::size_t width = hn::Lanes(d) / 2;
+    const std::size_t phases = taps.size() / interpolation_taps;
+    const std::size_t outputs = (in.size() - interpolation_taps + 1) * phases;
+    for (std::size_t next = 0; next < phases; next += width) {
+        const std::size_t phase = std::min(next, phases - width); // the last may overlap
+        const sample* x = in.data();
+        // Four outputs at a time share their inputs, and hide each other's latency.
+        for (std::size_t at = phase; at < outputs; at += 4 * phases, x += 4) {
+            auto y0 = hn::Zero(d), y1 = y0, y2 = y0, y3 = y0;
+#pragma GCC unroll 8
+            for (int n = 0; n < interpolation_taps; ++n) {
+                const auto tap = load_some(&taps[n * phases + phase]);
+                y0 = hn::MulAdd(broadcast(x[n]), tap, y0);
+                y1 = hn::MulAdd(broadcast(x[n + 1]), tap, y1);
+                y2 = hn::MulAdd(broadcast(x[n + 2]), tap, y2);
+                y3 = hn::MulAdd(broadcast(x[n + 3]), tap, y3);
+            }
+            y0 = times(load_some(ramp + at), y0);
+            y1 = times(load_some(ramp + at + phases), y1);
+            y2 = times(load_some(ramp + at + 2 * phases), y2);
+            y3 = times(load_some(ramp + at + 3 * phases), y3);
+            store_limited(y0, limit, out + at);
+            store_limited(y1, limit, out + at + phases);
+            store_limited(y2, limit, out + at + 2 * phases);
+            store_limited(y3, limit, out + at + 3 * phases);
+        }
     }
 }
 
@@ -135,6 +187,7 @@ namespace gr::mcaloha::phy {
 
 HWY_EXPORT(mix_vectors);
 HWY_EXPORT(limit_vectors);
+HWY_EXPORT(interpolate_vectors);
 HWY_EXPORT(demap_rows);
 HWY_EXPORT(sum_energy);
 
@@ -165,6 +218,15 @@ void mix_and_limit(std::span<const sample> in,
                    sample* out)
 {
     HWY_DYNAMIC_DISPATCH(limit_vectors)(in, ramp, limit, out);
+}
+
+void interpolate(std::span<const sample> in,
+                 std::span<const sample> taps,
+                 const sample* ramp,
+                 float limit,
+                 sample* out)
+{
+    HWY_DYNAMIC_DISPATCH(interpolate_vectors)(in, taps, ramp, limit, out);
 }
 
 sample demap(std::span<const turned_row> rows,

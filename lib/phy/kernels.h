@@ -23,6 +23,19 @@ void mix_and_limit(std::span<const sample> in,
                    float limit,
                    sample* out);
 
+inline constexpr int interpolation_taps = 6;
+inline constexpr int least_phases = 4;
+
+/// A polyphase interpolator, and then mix_and_limit(). Each run of interpolation_taps
+/// samples of `in` gives one output for each phase. The taps are real, and lie as
+/// [tap][phase][I, Q] with each value twice; there are least_phases or more. The runs
+/// are a multiple of 4.
+void interpolate(std::span<const sample> in,
+                 std::span<const sample> taps,
+                 const sample* ramp,
+                 float limit,
+                 sample* out);
+
 /// One symbol of one channel, and the phasor that takes its common phase off.
 struct turned_row {
     const sample* cells;

@@ -7,6 +7,31 @@
 #include <algorithm>
 
 namespace gr::mcaloha::phy {
+namespace {
+
+/// Follows the longest codeword, and fills the places that a codeword leaves over.
+constexpr int zero_bit = codeword_bits(ladder.back().packet_bytes());
+
+/// bit_places() turned round, since bits are gathered sooner than they are scattered.
+const std::vector<std::uint16_t>& bit_sources(int rung)
+{
+    static const auto tables = [] {
+        std::array<std::vector<std::uint16_t>, ladder.size()> all;
+        for (int each = 0; each < std::ssize(ladder); ++each) {
+            all[each].assign(2 * data_cells * levels_of(ladder[each]), zero_bit);
+            const auto& places = bit_places(each);
+            for (std::size_t bit = 0; bit < places.size(); ++bit) {
+                if (places[bit] != punctured_place) {
+                    all[each][places[bit]] = bit;
+                }
+            }
+        }
+        return all;
+    }();
+    return tables[rung];
+}
+
+} // namespace
 
 void map_row(const std::uint8_t* bits, int bits_per_cell, sample* cells)
 {
@@ -26,8 +51,8 @@ void map_row(const std::uint8_t* bits, int bits_per_cell, sample* cells)
 
 packet_modulator::packet_modulator()
     : d_message(ladder.back().packet_bytes()),
-      d_codeword(codeword_bits(ladder.back().packet_bytes())),
-      d_bits(punctured_place + 1)
+      d_codeword(zero_bit + 1),
+      d_bits(punctured_place)
 {
 }
 
@@ -49,11 +74,11 @@ void packet_modulator::run(packet_header header,
 
     const int row_bits = 2 * used_bins * levels_of(format);
     std::uint8_t* bits = d_bits.data();
-    std::fill_n(bits, data_symbols * row_bits, 0);
-    const std::uint8_t* next = d_codeword.data();
-#pragma GCC unroll 4
-    for (const std::uint16_t place : bit_places(rung)) {
-        bits[place] = *next++;
+    const std::uint8_t* codeword = d_codeword.data();
+    std::uint8_t* next = bits;
+#pragma GCC unroll 8
+    for (const std::uint16_t source : bit_sources(rung)) {
+        *next++ = codeword[source];
     }
     for (int n = 0; n < data_symbols; ++n) {
         sample* row = cells + data_symbol_at(n, packet_pilots_at) * stride;

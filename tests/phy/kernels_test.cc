@@ -2,6 +2,8 @@
 #include "phy/code.h"
 #include "phy/kernels.h"
 #include "phy/mixer.h"
+#include "phy/narrow_synthesizer.h"
+#include "phy/ofdm.h"
 #include "phy/signals.h"
 #include "phy/viterbi.h"
 
@@ -155,6 +157,58 @@ TEST_P(vector_code, limiter_matches_a_plain_loop)
                     1e-5);
         EXPECT_NEAR(out[n].imag(), std::clamp((in[n] * ramp[n]).imag(), -0.8F, 0.8F),
                     1e-5);
+    }
+}
+
+TEST_P(vector_code, interpolator_matches_a_plain_loop)
+{
+    constexpr int runs = 8;
+    for (const int phases : { 4, 5, 7, 32 }) {
+        const auto in = white_noise(runs + interpolation_taps - 1, 1, d_random);
+        const auto ramp = white_noise(runs * phases, 1, d_random);
+        auto taps = white_noise(interpolation_taps * phases, 0.3, d_random);
+        for (sample& tap : taps) {
+            tap.imag(tap.real());
+        }
+        std::vector<sample> out(runs * phases);
+        interpolate(in, taps, ramp.data(), 0.8F, out.data());
+        for (int n = 0; n < runs * phases; ++n) {
+            sample plain;
+            for (int t = 0; t < interpolation_taps; ++t) {
+                plain +=
+                    in[n / phases + t] * taps[t * phases + n % phases].real() * ramp[n];
+            }
+            EXPECT_NEAR(out[n].real(), std::clamp(plain.real(), -0.8F, 0.8F), 1e-5);
+            EXPECT_NEAR(out[n].imag(), std::clamp(plain.imag(), -0.8F, 0.8F), 1e-5);
+        }
+    }
+}
+
+TEST(narrow_synthesizer, is_within_70_db_of_the_full_fft_on_every_channel_of_every_grid)
+{
+    rng random(1, "narrow");
+    EXPECT_FALSE(narrow_synthesizer::suits(grid(6)));
+    for (int channels = 7; channels <= max_channels; ++channels) {
+        const grid layout(channels);
+        ASSERT_TRUE(narrow_synthesizer::suits(layout));
+        synthesizer full(layout);
+        narrow_synthesizer narrow(layout, INFINITY);
+        std::vector<sample> exact(4 * layout.symbol_samples());
+        std::vector<sample> quick(exact.size());
+        for (int channel = 0; channel < channels; ++channel) {
+            const auto cells = white_noise(4 * used_bins, 1, random);
+            const double frequency = 0.02 * (random.uniform() - 0.5);
+            full.tune(frequency);
+            full.run(cells, channel, 1, 2, exact.data());
+            narrow.run(cells, channel, frequency, 2, quick.data());
+            double error = 0;
+            double energy = 0;
+            for (std::size_t n = 0; n < exact.size(); ++n) {
+                error += std::norm(quick[n] - exact[n]);
+                energy += std::norm(exact[n]);
+            }
+            ASSERT_LT(to_db(error / energy), -70) << channel << " of " << channels;
+        }
     }
 }
 

@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "phy/fft.h"
+#include "phy/kernels.h"
+#include "phy/mixer.h"
+
+#include <vector>
+
+namespace gr::mcaloha::phy {
+
+/// A synthesizer for one channel of a wide band. It makes each symbol around DC with a
+/// small FFT, then interpolates it and shifts it to its channel in one pass. What differs
+/// from the full FFT's samples is more than 70 dB below them, like the clipping.
+class narrow_synthesizer
+{
+public:
+    /// On a narrower band the full FFT is as quick.
+    static bool suits(const grid& layout);
+
+    /// The layout must suit. I and Q are held within ±limit.
+    narrow_synthesizer(const grid& layout, float limit);
+
+    /// Takes whole symbols of one channel, and writes symbol_samples() for each, shifted
+    /// by `frequency` cycles for each sample.
+    void run(std::span<const sample> cells,
+             int channel,
+             double frequency,
+             float gain,
+             sample* out);
+
+private:
+    grid d_grid;
+    fft d_fft;
+    mixer d_mixer;
+    float d_limit;
+    std::vector<sample> d_taps;   ///< as interpolate() takes them
+    std::vector<sample> d_coarse; ///< a symbol, and what the taps reach on either side
+};
+
+} // namespace gr::mcaloha::phy
