@@ -117,6 +117,11 @@ void write_table(std::ostream& out, const result& run)
                            rate_text(best));
     }
     out << '\n';
+    if (run.captures > 0) {
+        out << fmt::format("captured        {} packets out of collisions{}\n",
+                           run.captures,
+                           run.optimum_geomean_rate_bps ? "; the optimum has none" : "");
+    }
     write_traffic(out, run);
     if (run.corrupt_payloads > 0) {
         out << fmt::format("corrupt         {} payloads\n", run.corrupt_payloads);

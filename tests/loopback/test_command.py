@@ -9,6 +9,7 @@ import subprocess
 
 import pytest
 from commands import ALONE, DEMO, MCALOHA, each, loopback, mcaloha, result_of
+from commands import share_of_optimum
 
 
 def test_fixed_policy_matches_theory():
@@ -123,3 +124,15 @@ def test_decode_s_table_shows_no_probability_or_load(tmp_path):
     channels, users, _ = mcaloha("decode", "", tmp_path / "air").stdout.split("\n\n")
     assert [row.split()[2] for row in channels.splitlines()[1:]] == ["-"] * 4
     assert [row.split()[2] for row in users.splitlines()[1:]] == ["-"] * 4
+
+
+@pytest.mark.parametrize("snr_db, captured", [("30;10", True), ("10;10", False)])
+def test_the_closing_table_agrees_with_the_result_file(snr_db, captured, tmp_path):
+    flags = f"--snr-matrix-db {snr_db} --policy fixed --mcs qpsk-1/2 --slots 200"
+    table = mcaloha("loopback", flags, "--json", tmp_path / "run.json").stdout
+    result = json.loads((tmp_path / "run.json").read_text())
+    rows = [line.split()[:5] for line in table.splitlines()]
+    for index, delivered in enumerate(each(result, "delivered")):
+        assert [str(index), "0", "0.5000", "0", str(delivered)] in rows
+    assert f"{share_of_optimum(result):.3f} of the optimum's" in table
+    assert (f"{result['captures']} packets out of collisions" in table) == captured
