@@ -9,8 +9,46 @@
 
 #include <unistd.h>
 
+#include <mutex>
+
 namespace gr::mcaloha::virtual_usrp {
 namespace {
+
+/// The one stream of a direction, which its user owns. gr-uhd opens it in one thread
+/// while another already asks for its events.
+template <typename Stream>
+class sole_stream
+{
+public:
+    template <typename... Args>
+    std::shared_ptr<Stream> open(const ::uhd::stream_args_t& wanted, const Args&... args)
+    {
+        if (wanted.cpu_format != "fc32") {
+            throw ::uhd::value_error("the virtual USRP streams fc32, not " +
+                                     wanted.cpu_format);
+        }
+        const std::scoped_lock lock(d_mutex);
+        if (wanted.channels.size() > 1 || !d_stream.expired()) {
+            throw ::uhd::value_error(
+                "the virtual USRP has one stream of one channel each "
+                "way; for another radio give another serial");
+        }
+        auto stream = std::make_shared<Stream>(args...);
+        d_stream = stream;
+        return stream;
+    }
+
+    /// Null unless it is open.
+    std::shared_ptr<Stream> get() const
+    {
+        const std::scoped_lock lock(d_mutex);
+        return d_stream.lock();
+    }
+
+private:
+    mutable std::mutex d_mutex;
+    std::weak_ptr<Stream> d_stream;
+};
 
 /// A USRP with one channel each way.
 class device : public ::uhd::device
@@ -24,7 +62,7 @@ public:
         add_properties(*_tree, d_radio);
         _tree->create<::uhd::stream_cmd_t>("/mboards/0/rx_dsps/0/stream_cmd")
             .add_coerced_subscriber([this](const ::uhd::stream_cmd_t& command) {
-                if (const auto stream = d_receiver.lock()) {
+                if (const auto stream = d_receiver.get()) {
                     stream->issue_stream_cmd(command);
                 }
             });
@@ -32,43 +70,24 @@ public:
 
     ::uhd::rx_streamer::sptr get_rx_stream(const ::uhd::stream_args_t& args) override
     {
-        check_stream(args, !d_receiver.expired());
-        auto stream = std::make_shared<receiver>(d_radio);
-        d_receiver = stream;
-        return stream;
+        return d_receiver.open(args, d_radio);
     }
 
     ::uhd::tx_streamer::sptr get_tx_stream(const ::uhd::stream_args_t& args) override
     {
-        check_stream(args, !d_transmitter.expired());
-        auto stream = std::make_shared<transmitter>(d_radio, args.args);
-        d_transmitter = stream;
-        return stream;
+        return d_transmitter.open(args, d_radio, args.args);
     }
 
     bool recv_async_msg(::uhd::async_metadata_t& message, double timeout_s) override
     {
-        const auto stream = d_transmitter.lock();
+        const auto stream = d_transmitter.get();
         return stream && stream->recv_async_msg(message, timeout_s);
     }
 
 private:
-    static void check_stream(const ::uhd::stream_args_t& args, bool in_use)
-    {
-        if (args.cpu_format != "fc32") {
-            throw ::uhd::value_error("the virtual USRP streams fc32, not " +
-                                     args.cpu_format);
-        }
-        if (args.channels.size() > 1 || in_use) {
-            throw ::uhd::value_error(
-                "the virtual USRP has one stream of one channel each "
-                "way; for another radio give another serial");
-        }
-    }
-
     std::shared_ptr<hardware> d_radio;
-    std::weak_ptr<receiver> d_receiver;
-    std::weak_ptr<transmitter> d_transmitter;
+    sole_stream<receiver> d_receiver;
+    sole_stream<transmitter> d_transmitter;
 };
 
 /// It is found only when asked for, so it never stands in for a real radio. UHD hands out

@@ -6,10 +6,12 @@
 #include <gnuradio/mcaloha/usrp_radio.h>
 
 #include <gmock/gmock.h>
+#include <uhd/device.hpp>
 #include <uhd/usrp/multi_usrp.hpp>
 
 #include <numbers>
 #include <numeric>
+#include <thread>
 
 namespace gr::mcaloha {
 namespace {
@@ -305,6 +307,24 @@ TEST(virtual_usrp, keeps_a_sender_waiting_while_its_buffer_is_full)
         burst.size() - taken);
     EXPECT_THAT(radio.events(),
                 testing::Not(testing::Contains(tx_event::EVENT_CODE_UNDERFLOW)));
+}
+
+/// gr-uhd's sink asks for events before it has a stream. ThreadSanitizer checks this too.
+TEST(virtual_usrp, opens_one_stream_each_way_while_another_thread_uses_the_device)
+{
+    load_virtual_usrp();
+    const auto usrp = ::uhd::usrp::multi_usrp::make(in_private_air("speed=1000"));
+    const std::jthread other([&usrp](const std::stop_token& stop) {
+        for (::uhd::async_metadata_t event; !stop.stop_requested();) {
+            EXPECT_FALSE(usrp->get_device()->recv_async_msg(event, 0));
+            usrp->issue_stream_cmd(::uhd::stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS);
+        }
+    });
+    const ::uhd::stream_args_t stream("fc32");
+    const auto rx = usrp->get_rx_stream(stream);
+    const auto tx = usrp->get_tx_stream(stream);
+    EXPECT_THROW(usrp->get_rx_stream(stream), ::uhd::value_error);
+    EXPECT_THROW(usrp->get_tx_stream(stream), ::uhd::value_error);
 }
 
 } // namespace
