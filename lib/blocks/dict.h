@@ -3,14 +3,24 @@
 
 #include <pmt/pmt.h>
 
+#include <mutex>
 #include <span>
 #include <string_view>
 
 namespace gr::mcaloha {
 
+/// pmt::intern() for a running flowgraph. That one reads its table without a lock, which
+/// races with another thread's first use of a name.
+inline pmt::pmt_t intern(std::string_view name)
+{
+    static std::mutex table;
+    const std::scoped_lock lock(table);
+    return pmt::intern(std::string(name));
+}
+
 /// Made from its name on the spot, or once and for all where that would be too slow.
 struct dict_key {
-    dict_key(const char* name) : symbol(pmt::intern(name)) {}
+    dict_key(const char* name) : symbol(intern(name)) {}
 
     pmt::pmt_t symbol;
 };
@@ -57,10 +67,7 @@ private:
     {
         return pmt::from_double(value);
     }
-    static pmt::pmt_t to_pmt(std::string_view value)
-    {
-        return pmt::intern(std::string(value));
-    }
+    static pmt::pmt_t to_pmt(std::string_view value) { return intern(value); }
 
     /// Vectors are u8, s32 or f64. Slot numbers go as f64, which holds them exactly:
     /// Python's
