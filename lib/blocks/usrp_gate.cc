@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/usrp_gate.h"
 
-#include "blocks/dict.h"
 #include "blocks/streams.h"
 #include "blocks/tags.h"
 
@@ -10,6 +9,8 @@
 
 namespace gr::mcaloha::usrp {
 namespace {
+
+const pmt::pmt_t event_code_key = pmt::intern("event_code");
 
 /// What a burst needs at least to get from here to the device.
 constexpr double transport_s = 0.001;
@@ -142,7 +143,7 @@ bool gate::admits(std::int64_t start, std::int64_t length, int advance)
 void gate::count_event(const pmt::pmt_t& message)
 {
     const pmt::pmt_t codes =
-        pmt::dict_ref(pmt::cdr(message), intern("event_code"), pmt::PMT_NIL);
+        pmt::dict_ref(pmt::cdr(message), event_code_key, pmt::PMT_NIL);
     for (pmt::pmt_t rest = codes; pmt::is_pair(rest); rest = pmt::cdr(rest)) {
         const std::string code = pmt::symbol_to_string(pmt::car(rest));
         if (code == "time_error") {

@@ -14,8 +14,8 @@
 namespace gr::mcaloha::virtual_usrp {
 namespace {
 
-/// The one stream of a direction, which its user owns. gr-uhd opens it in one thread
-/// while another already asks for its events.
+/// The one stream of a direction, which its user owns. One thread may open it while
+/// another reaches it through the device.
 template <typename Stream>
 class sole_stream
 {

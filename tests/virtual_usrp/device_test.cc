@@ -309,7 +309,7 @@ TEST(virtual_usrp, keeps_a_sender_waiting_while_its_buffer_is_full)
                 testing::Not(testing::Contains(tx_event::EVENT_CODE_UNDERFLOW)));
 }
 
-/// gr-uhd's sink asks for events before it has a stream. ThreadSanitizer checks this too.
+/// The other thread is for ThreadSanitizer, which reports a stream that is not guarded.
 TEST(virtual_usrp, opens_one_stream_each_way_while_another_thread_uses_the_device)
 {
     load_virtual_usrp();
